@@ -1,5 +1,5 @@
 """The entry point of ``panel serve app``."""
 
-from waveext_app.session import create_page
+from waveext_app.views.session import create_page
 
 create_page().servable(title="waveext")

@@ -16,10 +16,10 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 import pytest
-import waveext_app
-from waveext_app import link
 
+import waveext_app
 import waveext_core as wx
+from waveext_app.model import link
 
 RELEASES = [json.loads(path.read_text()) for path in Path(__file__).parent.glob("released/*.json")]
 OPERATORS = ("__call__", "__or__", "__and__", "__sub__", "__panel__")

@@ -1,13 +1,12 @@
 """Approximate functions and data on domains of any shape with wavelets on a bounding box."""
 
-from ._approximate import approximate
-from ._approximation import Approximation
+from ._approximate.api import approximate
+from ._base.errors import ApproximationWarning, InputError, LimitError
 from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
-from ._errors import ApproximationWarning, InputError, LimitError
 from ._extend import extend
+from ._functions.approximation import Approximation, load
 from ._problem import Problem
 from ._solvers import solvers
-from ._storage import load
 from ._wavelets import Wavelet, wavelets
 
 __all__ = [

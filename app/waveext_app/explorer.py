@@ -14,23 +14,22 @@ import panel as pn
 from panel.viewable import Viewable, Viewer
 
 from waveext_core import Approximation, Domain, InputError
-from waveext_core._arguments import checked_box, checked_choice, checked_domain
-from waveext_core._sampling import Sampler
 
-from . import link
-from .library import INEQUALITY, Entry, Library
-from .link_fields import CODECS
-from .sketchpad import Sketchpad
-from .state import State
-from .store import Store
+from .engine import Sampler, checked_box, checked_choice, checked_domain
+from .model import link
+from .model.library import INEQUALITY, Entry, Library
+from .model.link_fields import CODECS
+from .model.state import State
 from .views import parts
 from .views.coefficients import Coefficients
 from .views.controls import Controls
 from .views.fields import Fields
 from .views.figures import Figures
 from .views.page import TABS, Page, frame
+from .views.sketchpad import Sketchpad
 from .views.timing import Timing
 from .views.toolbar import Toolbar
+from .work.store import Store
 
 _SETTINGS = ("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual")
 _FIRST_RESULT_SECONDS = 2.0

@@ -17,7 +17,7 @@ from bokeh.util.token import generate_secret_key
 from panel.io.server import get_server
 from tornado.ioloop import IOLoop
 
-from .session import create_page
+from .views.session import create_page
 from .work.pacing import Pacer
 
 _EVERYWHERE = ("0.0.0.0", "::", "")

@@ -12,10 +12,11 @@ import pytest
 from bokeh.models import LabelSet, Spacer
 from bokeh.models.dom import HTML
 from browsing import located
-from waveext_app.state import State
-from waveext_app.store import Store
+
+from waveext_app.model.state import State
 from waveext_app.views import timing
 from waveext_app.views.page import Page
+from waveext_app.work.store import Store
 
 _SERIAL = itertools.count()
 

@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array, Bounds
+from .._base.errors import InputError
+from .._base.types import Array, Bounds
 
 MAX_PIECES = 10_000
 OPERATORS = ("|", "&", "-")

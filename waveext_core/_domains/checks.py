@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._typing import Array, Bounds
+from .._base.errors import InputError
+from .._base.types import Array, Bounds
 
 # Squares of lengths in this range neither overflow nor underflow.
 LARGEST, SMALLEST = 1e150, 1e-150

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array, Bounds
+from .._base.errors import InputError
+from .._base.types import Array, Bounds
 from .base import Combination, Domain
 from .bisection import bisect
 from .checks import as_bounds

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .base import Domain, within
 from .checks import as_bounds
 from .repair import build_geometry, polygons_of, rings_of

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .base import Domain
 from .checks import as_bounds
 

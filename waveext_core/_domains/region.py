@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.types import Array
 from .._formula import Formula, parse_condition
-from .._typing import Array
 from .base import Domain, blocks, within
 from .checks import as_bounds
 

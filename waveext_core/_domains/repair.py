@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .checks import as_numbers
 
 MAX_VERTICES = 1_000_000

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 
 _CROSSINGS_AT_ONCE = 1 << 19
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .base import Domain, blocks, within
 from .checks import SMALLEST, as_bounds, as_numbers
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .base import Domain, from_steps
 from .polygon import Polygon
 from .raster import Raster

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._budget import MAX_BYTES
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.types import Shape
+from .._discrete.budget import MAX_BYTES
 from .._solvers.base import Progress
-from .._typing import Shape
 from .arguments import Layout, check_size, checked_layout, result_dtype
 from .labelled import aligned_mask, relabelled
 from .lazy import fill_lazily

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, LimitError
-from .._typing import Shape
+from .._base.errors import InputError, LimitError
+from .._base.types import Shape
 
 # Peak memory of the costliest fields, smooth ones with fine detail. Rough ones take 120 a cell.
 _BYTES_PER_CELL = 290

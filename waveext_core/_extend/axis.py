@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._base.types import Array
 from .._wavelets.refinable import BSpline
 
 _TILE_ROWS = 32

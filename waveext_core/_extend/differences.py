@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 
 LAGS = (1, 2, 4, 8, 16)
 ORDERS = (1, 2, 3)

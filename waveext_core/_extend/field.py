@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 from . import multigrid, roughness
 from .arguments import Layout
 from .differences import near_gaps

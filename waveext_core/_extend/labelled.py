@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .arguments import Layout
 
 # Packing chosen for the known values could overflow on the filled ones.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 from .axis import smooth_step
 from .line import Line
 from .patch import Patch, Prior, Tally, factorisation_flops

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._base.types import Array
 from .axis import SHORT, AxisMatrix, cached_if_short, rows_to_matrix, spline_values
 
 ORDER = 8

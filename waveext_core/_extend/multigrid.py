@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 from .axis import AxisMatrix, cached_if_short, expand, reduce, rows_to_matrix, spline_values
 from .penalty import Penalty
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage
 
-from .._typing import Array
+from .._base.types import Array
 
 # Shares of the data's range. Overshoot up to the first is left alone; the second is the room
 # in which the rest levels off.

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import ndimage
 from scipy.linalg import lapack
 
-from .._typing import Array
+from .._base.types import Array
 from .axis import expand, reduce
 from .line import ORDER, Line
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 
 
 @dataclass(frozen=True)

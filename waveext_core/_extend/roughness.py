@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 from .differences import LAGS, ORDERS, WHITE_ENERGIES, Energies
 
 LEAST_NOISE = 1e-6

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 from .axis import smooth_step
 from .differences import WHITE_ENERGIES, Differences, Energies, thinned
 from .trend import Checkpoint, Trend, TrendFitter

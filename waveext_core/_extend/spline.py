@@ -7,10 +7,10 @@ import time
 import numpy as np
 from scipy import linalg, ndimage
 
-from .._approximation import Approximation, Record
+from .._base.types import Array
+from .._discrete.grid import Grid
 from .._domains import Raster
-from .._grid import Grid
-from .._typing import Array
+from .._functions.approximation import Approximation, Record
 from .._wavelets import Wavelet
 from .arguments import Layout
 from .axis import smooth_step

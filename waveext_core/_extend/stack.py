@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from .._approximation import Approximation
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.threads import blas_threads
+from .._base.types import Array
+from .._functions.approximation import Approximation
 from .._solvers.base import Progress
-from .._threads import blas_threads
-from .._typing import Array
 from .arguments import Layout, result_dtype
 from .field import Fitter
 from .spline import as_approximation

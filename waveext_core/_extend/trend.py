@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 from .axis import SHORT
 from .level import Level
 from .patch import Prior, Tally

@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.lib import format as npy
 
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
 from .field import Axis, Field, direction_of, picture_axes, with_gaps
 from .source import Source
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 from .blanks import without_blanks, without_empty_lines
 from .field import Axis, Field, direction_of, picture_axes
 from .lattice import Lattice, find_lattice, is_even

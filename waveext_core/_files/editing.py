@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.errors import InputError
+from .._base.types import Array
 from .._domains import Domain
-from .._errors import InputError
-from .._typing import Array
 from .delimited import TextForm
 from .field import Axis, Field, Picture, direction_of
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
-from .._typing import Array, Bounds
+from .._base.errors import InputError
+from .._base.types import Array, Bounds
 
 # The usual names of coordinates, by the direction in which they run.
 _DIRECTIONS = {

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._atomic import atomic_write
-from .._errors import InputError
+from .._base.atomic import atomic_write
+from .._base.errors import InputError
 from .field import Field, Picture, matches
 from .lattice import is_even
 from .source import MAX_CELLS, FileOrBytes, Source
@@ -110,7 +110,7 @@ def _doubts(field: Field) -> list[str]:
     return doubts
 
 
-def writer_name(field: Field, path: str | os.PathLike[str]) -> str:
+def field_writer(field: Field, path: str | os.PathLike[str]) -> Callable[..., object]:
     """The writer for this suffix. Raises InputError if that format cannot hold the field."""
     suffix = Path(path).suffix.lower()
     levels = field.origin.dtype if isinstance(field.origin, Picture) else None
@@ -124,20 +124,20 @@ def writer_name(field: Field, path: str | os.PathLike[str]) -> str:
             "8- or 16-bit image. Use .tif to keep the values."
         )
     else:
-        return _WRITERS[suffix]
+        return load(_WRITERS[suffix])
     raise InputError(f"Cannot write {os.fspath(path)}: {reason}", "file")
 
 
 def write_field(field: Field, path: str | os.PathLike[str]) -> None:
     """Write in the format that the suffix names. A failure leaves an older file untouched."""
-    write = load(writer_name(field, path))
+    write = field_writer(field, path)
     with atomic_write(path) as temporary:
         write(field, temporary)
 
 
 def field_to_bytes(field: Field, name: str) -> bytes:
     """The content that `write_field` would give a file called ``name``."""
-    write = load(writer_name(field, name))
+    write = field_writer(field, name)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "field" + Path(name).suffix)
         write(field, path)

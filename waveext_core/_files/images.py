@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, JpegImagePlugin, PngImagePlugin
 
-from .._typing import Array
+from .._base.types import Array
 from .field import Field, Picture, picture_axes, with_gaps
 from .source import Source
 

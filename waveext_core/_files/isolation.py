@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .source import Source
 
 _SECONDS = 120

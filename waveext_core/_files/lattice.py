@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 
 # Printed coordinates are rounded; allow them this far off, in steps.
 _SLACK = 0.12

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 from .field import Axis, Field, direction_of, with_gaps
 from .isolation import isolated
 from .source import Source

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from .._base.errors import InputError
+from .._base.types import Array, Bounds
 from .._domains import Domain, Polygon, Raster, as_bounds
 from .._domains.repair import MAX_VERTICES, build_geometry
-from .._errors import InputError
-from .._typing import Array, Bounds
 from .blanks import without_empty_lines
 from .field import direction_of
 from .formats import TEXT_READER, load, reader_name

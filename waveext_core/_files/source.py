@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from .._errors import InputError, LimitError
+from .._base.errors import InputError, LimitError
 
 MAX_CELLS = 1 << 26
 # Room for a number in full precision and its separator.

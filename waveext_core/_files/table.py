@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import LimitError
-from .._typing import Array
+from .._base.errors import LimitError
+from .._base.types import Array
 from .dialect import Dialect, is_comment, sniff, split
 from .field import direction_of
 from .numbers import is_number, is_text, read_number

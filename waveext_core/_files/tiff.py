@@ -10,7 +10,7 @@ import numpy as np
 import tifffile
 from PIL import TiffImagePlugin
 
-from .._typing import Array
+from .._base.types import Array
 from .field import Axis, Field, Picture, matches, picture_axes
 from .images import as_picture, grey_values, turned_upright
 from .source import Source

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
 from .parser import Parser, Term, as_number
 from .tokens import MAX_LENGTH, FormulaError, Mistake, tokenize, variables_in_words
 from .vocabulary import STEPWISE, Operation

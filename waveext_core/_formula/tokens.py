@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .vocabulary import CONSTANTS, FUNCTIONS, KEYWORDS, VARIABLES
 
 MAX_LENGTH = 2000

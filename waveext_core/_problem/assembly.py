@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from .._banded import Banded
-from .._taps import Taps
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
+from .._linalg.banded import Banded
+from .._linalg.taps import Taps
 
 # Gives the rows of one axis' matrix at these indices.
 Rows = Callable[[Array], sparse.csr_array]

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from .._setup import Setup
-from .._taps import Taps
+from .._discrete.setup import Setup
+from .._linalg.taps import Taps
 from .._wavelets import Wavelet
 
 PAPER_WAVELETS = ("db2", "db3", "db4", "cdf31", "cdf33", "cdf35", "cdf42", "cdf44", "cdf46")

@@ -10,11 +10,11 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from .._banded import Banded
-from .._errors import InputError
-from .._sampling import Sampler
-from .._setup import Setup
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
+from .._discrete.sampling import Sampler
+from .._discrete.setup import Setup
+from .._linalg.banded import Banded
 from . import quadrature, supports
 from .assembly import (
     kronecker_rows,

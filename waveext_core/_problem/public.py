@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._approximation import Approximation, Record
-from .._arguments import BoxLike, PerAxis, checked_positive
-from .._budget import MAX_BYTES, Cost, check_budget
+from .._base.errors import InputError
+from .._base.types import Array
+from .._discrete.arguments import BoxLike, PerAxis, checked_positive
+from .._discrete.budget import MAX_BYTES, Cost, check_budget
+from .._discrete.sampling import Function, Sampler
+from .._discrete.setup import Setup
 from .._domains import Domain
-from .._errors import InputError
-from .._sampling import Function, Sampler
-from .._setup import Setup
-from .._typing import Array
+from .._functions.approximation import Approximation, Record
 from .._wavelets import Wavelet
 from .projections import system_for
 from .sizes import system_cost

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from .._errors import InputError
-from .._grid import Grid
-from .._taps import Taps
+from .._base.errors import InputError
+from .._discrete.grid import Grid
+from .._linalg.taps import Taps
 from .._wavelets import Wavelet, wavelets
 
 _POINTS_PER_CELL = {1: 256, 2: 16, 3: 8}

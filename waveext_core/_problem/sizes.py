@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._budget import Cost
-from .._setup import Setup
-from .._typing import Array, Shape
+from .._base.types import Array, Shape
+from .._discrete.budget import Cost
+from .._discrete.setup import Setup
 from .duals import discrete_duals
 from .quadrature import quadrature_grid
 

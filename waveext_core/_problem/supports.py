@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._banded import Banded, apply_all, apply_all_transposed
-from .._taps import Taps
-from .._typing import Array
+from .._base.types import Array
+from .._linalg.banded import Banded, apply_all, apply_all_transposed
+from .._linalg.taps import Taps
 from .._wavelets import transform
 
 OUTSIDE, BOUNDARY, INSIDE = 0, 1, 2

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._banded import Banded, apply_all, apply_all_transposed
-from .._grid import Grid
-from .._sampling import Sampler
-from .._setup import Setup
-from .._typing import Array
+from .._base.types import Array
+from .._discrete.grid import Grid
+from .._discrete.sampling import Sampler
+from .._discrete.setup import Setup
+from .._linalg.banded import Banded, apply_all, apply_all_transposed
 from . import supports
 from .assembly import cross_gram, selection, synthesis_rows, take_columns, without_empty_columns
 

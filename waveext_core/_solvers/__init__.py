@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .._arguments import checked_choice
-from .._errors import InputError
-from .._setup import Setup
+from .._base.errors import InputError
+from .._discrete.arguments import checked_choice
+from .._discrete.setup import Setup
 from .base import Solver
 from .cascade import CASCADE
 from .paper import PAPER_SOLVERS

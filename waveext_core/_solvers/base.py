@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._budget import Cost
-from .._sampling import Sampler
-from .._setup import Setup
-from .._typing import Array
+from .._base.types import Array
+from .._discrete.budget import Cost
+from .._discrete.sampling import Sampler
+from .._discrete.setup import Setup
 
 Progress = Callable[[float, str], object]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from .._budget import Cost
+from .._discrete.budget import Cost
+from .._discrete.setup import Setup
 from .._problem.sizes import Sizes, estimated_sizes
-from .._setup import Setup
 from .linear.dense import pivoting_seconds, qr_seconds
 
 Model = Callable[[Sizes], Cost]

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._budget import Cost
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.types import Array
+from .._discrete.budget import Cost
+from .._discrete.setup import Setup
 from .._problem import system_for
 from .._problem.assembly import without_empty_columns
-from .._setup import Setup
-from .._typing import Array
 from .base import Job, Solution
 from .linear import suitesparse
 from .linear.child import stoppable

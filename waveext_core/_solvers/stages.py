@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._typing import Array
+from .._base.types import Array
 from .base import Progress
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg
 
-from .._errors import InputError
-from .._taps import Taps
+from .._base.errors import InputError
+from .._linalg.taps import Taps
 
 _BIORTHOGONALITY_TOLERANCE = 1e-9
 

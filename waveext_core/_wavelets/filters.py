@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from .._taps import Taps
+from .._linalg.taps import Taps
 
 # Hölder exponents of the Daubechies father functions db1 to db10, rounded down
 # (Daubechies, Ten Lectures on Wavelets, chapter 7; Rioul, SIAM J. Math. Anal. 23, 1992).

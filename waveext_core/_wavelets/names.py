@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 DAUBECHIES = tuple(f"db{order}" for order in range(1, 11))
 CDF = tuple(f"cdf{p}{q}" for p in range(1, 7) for q in range(1, 7) if (p + q) % 2 == 0)

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._taps import Taps
-from .._typing import Array
+from .._base.types import Array
+from .._linalg.taps import Taps
 
 _TABLE_BITS = 13
 _DIGIT_BITS = 8

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._banded import Banded
-from .._errors import InputError
-from .._taps import Taps
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
+from .._linalg.banded import Banded
+from .._linalg.taps import Taps
 
 
 def is_power_of_two(number: int) -> bool:

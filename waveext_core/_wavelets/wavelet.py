@@ -10,9 +10,9 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._taps import Taps
-from .._typing import Array
+from .._base.errors import InputError
+from .._base.types import Array
+from .._linalg.taps import Taps
 from . import filters, names, transform
 from .duals import dual_near
 from .refinable import BSpline, Refinable

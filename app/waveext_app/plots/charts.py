@@ -12,9 +12,8 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.models import Plot
 
-from waveext_core._studies.explore.wavelet import Graph
-from waveext_core._typing import Array, Bounds
-
+from ..engine import Array, Bounds
+from ..model.experiments.wavelet import Graph
 from . import base
 
 _RENDERING = threading.Lock()  # HoloViews keeps the options of all objects in one registry

@@ -14,8 +14,7 @@ from bokeh.models import (
     SingleIntervalTicker,
 )
 
-from waveext_core._studies.explore.coefficients import PLACES, CoefficientMap, Group
-
+from ..model.experiments.coefficients import PLACES, CoefficientMap, Group
 from . import base
 from .raster import Raster
 

@@ -18,9 +18,8 @@ from bokeh.models import (
     WheelZoomTool,
 )
 
-from waveext_core._studies.explore.pictures import Picture
-from waveext_core._typing import Array, Bounds
-
+from ..engine import Array, Bounds
+from ..model.experiments.pictures import Picture
 from . import base
 from .raster import Raster
 

@@ -22,8 +22,7 @@ from bokeh.models import (
 )
 from bokeh.transform import transform
 
-from waveext_core._typing import Array, Bounds
-
+from ..engine import Array, Bounds
 from ..resources import static
 from . import base
 

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 from bokeh.models import ColumnDataSource, HoverTool, MultiLine, Scatter
 
-from waveext_core._studies.explore.sweep import Series, fitted_slope, slope_line
-
+from ..model.experiments.sweep import Series, fitted_slope, slope_line
 from . import base
 
 

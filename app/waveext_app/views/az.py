@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from bokeh.models import Plot
 
-from waveext_core._studies.explore.az import Dissection, dissect, near_plane
-from waveext_core._studies.explore.coefficients import CoefficientMap
-from waveext_core._studies.explore.experiment import Outcome
-from waveext_core._studies.explore.pictures import (
+from ..model.experiments.az import Dissection, dissect, near_plane
+from ..model.experiments.coefficients import CoefficientMap
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.pictures import (
     Picture,
     Window,
     about_zero,
@@ -20,13 +20,12 @@ from waveext_core._studies.explore.pictures import (
     on_one_scale,
     picture,
 )
-
-from ..outputs import SlowOutput
 from ..plots import base, load_charts
 from ..plots.coefficients import MapPlot
 from ..plots.field import FieldPlot
-from ..store import Store
 from ..work.jobs import Job
+from ..work.outputs import SlowOutput
+from ..work.store import Store
 from . import parts
 from .base import View
 from .toolbar import Toolbar

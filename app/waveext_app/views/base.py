@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from panel.viewable import Viewable, Viewer
 
-from ..state import State
-from ..store import Store
+from ..model.state import State
+from ..work.store import Store
 
 Key = TypeVar("Key")
 

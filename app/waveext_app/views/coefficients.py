@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-from waveext_core._studies.explore.coefficients import (
-    CoefficientMap,
-    Group,
-    coefficient_map,
-    spectrum,
-)
-from waveext_core._studies.explore.experiment import Outcome
-
-from ..outputs import QuickOutput
+from ..model.experiments.coefficients import CoefficientMap, Group, coefficient_map, spectrum
+from ..model.experiments.experiment import Outcome
 from ..plots.coefficients import MapPlot, SpectrumPlot
-from ..store import Store
+from ..work.outputs import QuickOutput
+from ..work.store import Store
 from . import parts
 from .base import View
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from html import escape
 
-from waveext_core._studies.explore.experiment import Outcome
-from waveext_core._studies.explore.pictures import Picture, Window, on_one_scale, scene
-
-from ..outputs import SlowOutput
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.pictures import Picture, Window, on_one_scale, scene
+from ..model.state import State
 from ..plots.field import FieldPlot
-from ..state import State
-from ..store import Solved, Store
 from ..work.jobs import Job
+from ..work.outputs import SlowOutput
 from ..work.placement import solve
+from ..work.store import Solved, Store
 from . import parts
 from .base import View
 from .numerals import duration, number

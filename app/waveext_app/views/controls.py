@@ -8,12 +8,12 @@ from typing import Any
 import panel as pn
 
 import waveext_core as wx
-from waveext_core._studies.explore.function import SIZES, solver_options
 
-from ..link_fields import solver_names
-from ..presets import functions_on
-from ..state import State
-from ..store import Store
+from ..model.experiments.function import SIZES, solver_options
+from ..model.link_fields import solver_names
+from ..model.presets import functions_on
+from ..model.state import State
+from ..work.store import Store
 from . import explanations as explain
 from . import parts
 from .base import View

@@ -6,12 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from waveext_core._domains import Raster
-from waveext_core._files import DOMAIN_SUFFIXES, FIELD_SUFFIXES, ChoiceError
-
-from ..library import Entry
-from ..store import Store
-from ..uploads import Upload
+from ..engine import DOMAIN_SUFFIXES, FIELD_SUFFIXES, ChoiceError, Raster
+from ..model.library import Entry
+from ..model.uploads import Upload
+from ..work.store import Store
 from . import explanations as explain
 from . import parts
 from .base import View

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..library import INEQUALITY
-from ..link_fields import CODECS
-from ..state import State
-from ..store import Mistake, Store
+from ..model.library import INEQUALITY
+from ..model.link_fields import CODECS
+from ..model.state import State
+from ..work.store import Mistake, Store
 from . import explanations as explain
 from . import parts
 from .group import Group

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from waveext_core._solvers import SOLVERS
+from ..engine import SOLVERS
 
 DIMENSION = "Curves on intervals, images on flat shapes, or slices through solids."
 DOMAIN = "The region where the function is known. Pick one here, or draw on the first plot."

@@ -5,11 +5,10 @@ from __future__ import annotations
 from pathlib import PurePath
 from typing import Any
 
-from waveext_core._files import field_to_bytes
-from waveext_core._studies.explore.field import FieldOutcome
-
-from ..library import SAMPLES
-from ..store import Store
+from ..engine import field_to_bytes
+from ..model.experiments.field import FieldOutcome
+from ..model.library import SAMPLES
+from ..work.store import Store
 from . import explanations as explain
 from . import parts
 from .group import Group

@@ -8,19 +8,18 @@ from typing import NamedTuple
 from bokeh.events import RangesUpdate
 from bokeh.models.annotations.geometry import Span
 
-from waveext_core._studies.explore.experiment import Outcome
-from waveext_core._studies.explore.field import FieldOutcome
-from waveext_core._studies.explore.pictures import Picture, Window, cut_position, scene, truth
-
-from ..outputs import QuickOutput
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.field import FieldOutcome
+from ..model.experiments.pictures import Picture, Window, cut_position, scene, truth
+from ..model.state import State
 from ..plots.field import FieldPlot, Viewport
 from ..plots.inbox import inbox, script
-from ..sketchpad import Sketchpad
-from ..state import State
-from ..store import Store
+from ..work.outputs import QuickOutput
+from ..work.store import Store
 from . import parts
 from .base import View
 from .pen import Pen
+from .sketchpad import Sketchpad
 
 _FUNCTION_TEXTS = {
     "values": ("Approximation", "The wavelet fit on the domain, where the function is known."),

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from html import escape
 
-from waveext_core._studies.explore.experiment import Outcome
-from waveext_core._studies.explore.field import FieldOutcome
-
-from ..store import Store
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.field import FieldOutcome
+from ..work.store import Store
 from . import parts
 from .base import View
 from .numerals import duration, number

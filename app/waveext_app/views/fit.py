@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..sketchpad import Sketchpad
-from ..store import Store
+from ..work.store import Store
 from . import parts
 from .base import View
 from .coefficients import Coefficients
 from .fields import Fields
 from .figures import Figures
+from .sketchpad import Sketchpad
 from .timing import Timing
 from .toolbar import Toolbar
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..store import Mistake
+from ..work.store import Mistake
 from . import parts
 from .base import View
 

@@ -8,12 +8,12 @@ from html import escape
 
 from waveext_core import InputError
 
-from ..course import go_to_step, lesson_of
-from ..lesson import OWN, read_lesson, shipped_lessons
-from ..prose import to_html
-from ..store import Store
+from ..model.lesson import OWN, read_lesson, shipped_lessons
+from ..model.prose import to_html
+from ..work.store import Store
 from . import parts
 from .base import View
+from .course import go_to_step, lesson_of
 from .upload_button import upload_button
 
 _HELP = "A lesson is a plain text file. Download one, change it, and load your own."

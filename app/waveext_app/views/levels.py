@@ -11,26 +11,25 @@ from typing import Any
 import panel as pn
 from bokeh.events import Tap
 
-from waveext_core._studies.explore import levels
-from waveext_core._studies.explore.coefficients import (
+from ..model.experiments import levels
+from ..model.experiments.coefficients import (
     CoefficientMap,
     coefficient_map,
     index_at,
     map_position,
     wavelet_coefficients,
 )
-from waveext_core._studies.explore.experiment import Outcome
-from waveext_core._studies.explore.function import ZERO_PADDING
-from waveext_core._studies.explore.pictures import Picture, Window, about_zero, deviation, picture
-
-from ..outputs import QuickOutput
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.function import ZERO_PADDING
+from ..model.experiments.pictures import Picture, Window, about_zero, deviation, picture
+from ..model.state import State
 from ..plots import base
 from ..plots.coefficients import MapPlot
 from ..plots.field import FieldPlot
 from ..plots.inbox import inbox, script
-from ..state import State
-from ..store import Store
 from ..work.jobs import Job
+from ..work.outputs import QuickOutput
+from ..work.store import Store
 from . import parts
 from .base import View
 from .controls import with_solver

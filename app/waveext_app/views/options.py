@@ -7,11 +7,10 @@ from typing import Any
 
 import panel as pn
 
-from waveext_core._studies.explore.function import solver_options
-
-from ..link_fields import solver_names
-from ..state import State
-from ..store import Store
+from ..model.experiments.function import solver_options
+from ..model.link_fields import solver_names
+from ..model.state import State
+from ..work.store import Store
 from . import explanations as explain
 from . import parts
 from .base import View

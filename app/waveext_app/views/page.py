@@ -10,16 +10,16 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, Spacer
 
-from .. import link
-from ..course import lesson_of
+from ..model import link
 from ..plots.inbox import script
 from ..resources import static
-from ..store import Store
+from ..work.store import Store
 from . import parts
 from .az import InsideAZ
 from .base import View
 from .compare import Compare
 from .controls import Controls
+from .course import lesson_of
 from .data import Data
 from .figures import Busy
 from .fit import Fit

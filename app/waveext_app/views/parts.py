@@ -13,11 +13,11 @@ import panel as pn
 from bokeh.models import CustomJS, Plot
 from bokeh.models.widgets.buttons import Button
 
-from ..outputs import SlowOutput
+from ..model.state import State
 from ..resources import static
-from ..state import State
-from ..store import Store
 from ..work.jobs import Status
+from ..work.outputs import SlowOutput
+from ..work.store import Store
 from .lean import Holder, LiveText, Markup, Row, lean
 
 Widget = TypeVar("Widget", bound=pn.widgets.Widget)

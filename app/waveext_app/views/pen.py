@@ -10,8 +10,8 @@ from bokeh.models import ColumnDataSource, Line, Patch, Scatter
 from ..plots import base
 from ..plots.field import FieldPlot
 from ..plots.inbox import inbox, script
-from ..sketchpad import Sketchpad
-from ..store import Store
+from ..work.store import Store
+from .sketchpad import Sketchpad
 
 _INK = "#ff3d71"
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from waveext_core._studies.explore import export
-from waveext_core._studies.explore.experiment import Outcome
-
+from ..model import export
+from ..model.experiments.experiment import Outcome
 from ..plots.inbox import inbox, script
-from ..snapshot import snapshot
-from ..store import Store
+from ..work.store import Store
 from . import parts
 from .base import View
+from .snapshot import snapshot
 
 _LINK = "The address of this page holds everything on it, drawings included, but no uploaded file."
 _COPIED = {True: "Link copied.", False: "The browser refused. Copy the address bar instead."}

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from waveext_core import InputError
-from waveext_core._studies.explore.experiment import Experiment, Outcome
-from waveext_core._studies.explore.sweep import Point, Series, is_long_enough, measure, rungs
 
-from ..outputs import SlowOutput
+from ..model.experiments.experiment import Experiment, Outcome
+from ..model.experiments.sweep import Point, Series, is_long_enough, measure, rungs
 from ..plots.sweep import SweepPlot
-from ..store import Store
 from ..work.jobs import Job, Place
+from ..work.outputs import SlowOutput
+from ..work.store import Store
 from ..work.workers import WAITING
 from . import parts
 from .base import View

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from waveext_core._studies.explore.pictures import cut_position
-
-from ..sketchpad import Sketchpad
-from ..state import State
-from ..store import Store
+from ..model.experiments.pictures import cut_position
+from ..model.state import State
+from ..work.store import Store
 from . import parts
 from .base import View
+from .sketchpad import Sketchpad
 
 _PURPOSES = {"new": "a new domain", "add": "a piece to add", "cut": "a hole"}
 _SPANS = {"new": "for a new one", "add": "to add one", "cut": "to cut a gap"}

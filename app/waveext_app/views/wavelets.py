@@ -7,11 +7,10 @@ from functools import lru_cache, partial
 
 from bokeh.models import Plot
 
-from waveext_core._studies.explore.wavelet import Portrait, portrait
-
+from ..model.experiments.wavelet import Portrait, portrait
 from ..plots import load_charts
-from ..store import Store
 from ..work.jobs import Job
+from ..work.store import Store
 from . import parts
 from .base import View
 from .numerals import plain

@@ -8,10 +8,9 @@ from functools import partial
 import panel as pn
 from bokeh.models import CustomJSTickFormatter
 
-from waveext_core._studies.explore.function import SIZES, fitted_weights
-
-from ..state import State
-from ..store import Store
+from ..model.experiments.function import SIZES, fitted_weights
+from ..model.state import State
+from ..work.store import Store
 from . import parts
 from .base import View
 from .options import falling_weights, with_option

@@ -7,11 +7,10 @@ import time
 import numpy as np
 
 from waveext_core import Region
-from waveext_core._domains.base import Combination
-from waveext_core._formula import parse_formula
-from waveext_core._studies.explore.experiment import Experiment, Outcome
-from waveext_core._studies.explore.function import FunctionExperiment
 
+from ..engine import Combination, parse_formula
+from ..model.experiments.experiment import Experiment, Outcome
+from ..model.experiments.function import FunctionExperiment
 from .jobs import Job, Place
 
 _THREAD_SECONDS = 0.4  # longer solves go to a worker process, which can be stopped at any moment

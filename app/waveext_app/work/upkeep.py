@@ -8,8 +8,7 @@ import gc
 import sys
 import threading
 
-from waveext_core._solvers.cascade import cache
-
+from ..engine import cache
 from .jobs import release_workers
 
 _SETTLE_SECONDS = 2.0  # for cancelled work to unwind, and for a reload to arrive

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..._base.types import Array
 from ..._problem import System
-from ..._typing import Array
 from ..linear.randomized import Operator, solve_low_rank
 from ..stages import Stage
 from .reduction import WeightedSynthesis, extended

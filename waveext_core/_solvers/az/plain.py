@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ..._base.types import Array
 from ..._problem import System
-from ..._typing import Array
 from ..linear.randomized import Operator, solve_low_rank
 from ..stages import Stage
 

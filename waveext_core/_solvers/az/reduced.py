@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ..._base.types import Array
 from ..._problem import System
-from ..._typing import Array
 from ..linear.child import stoppable
 from ..linear.dense import least_norm_wide, pivoting_seconds, qr_seconds
 from ..stages import Stage

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from ..._base.types import Array
 from ..._problem import System
-from ..._typing import Array
 from ..linear import frontal
 from ..stages import Stage
 

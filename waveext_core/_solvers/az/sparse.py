@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ..._base.types import Array
 from ..._problem import System
-from ..._typing import Array
 from ..linear import frontal, suitesparse
 from ..linear.child import stoppable
 from ..linear.damped import solve_wide

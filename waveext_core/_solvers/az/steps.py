@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._budget import Cost, check_budget
+from ..._base.threads import blas_threads
+from ..._base.types import Array
+from ..._discrete.budget import Cost, check_budget
+from ..._discrete.setup import NoSampleError
 from ..._problem import System, system_for
 from ..._problem.duals import dual_notes
-from ..._setup import NoSampleError
-from ..._threads import blas_threads
-from ..._typing import Array
 from .. import costs
 from ..base import Job, Solution
 from ..stages import RightHandSide, Stage

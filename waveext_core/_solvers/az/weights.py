@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._setup import Setup
-from ..._typing import Array, Shape
+from ..._base.errors import InputError
+from ..._base.types import Array, Shape
+from ..._discrete.setup import Setup
 from ..._wavelets import levels
 
 _FIRST_N = 4

@@ -9,8 +9,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..._basis import ScalingBasis
-from ..._typing import Array
+from ..._base.types import Array
+from ..._discrete.basis import ScalingBasis
 from .level import Level
 
 _MAX_BYTES = 1 << 29

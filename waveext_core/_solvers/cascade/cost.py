@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..._budget import Cost
-from ..._setup import Setup
+from ..._discrete.budget import Cost
+from ..._discrete.setup import Setup
 
 
 def cost(setup: Setup) -> Cost:

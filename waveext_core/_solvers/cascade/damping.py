@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._typing import Array
+from ..._base.types import Array
 from .level import Level
 
 _PEAK_TO_NOISE = 0.3

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._banded import Banded, apply_all
-from ..._basis import ScalingBasis
-from ..._taps import Taps
-from ..._typing import Array
+from ..._base.types import Array
+from ..._discrete.basis import ScalingBasis
+from ..._linalg.banded import Banded, apply_all
+from ..._linalg.taps import Taps
 
 # The inverse decays exponentially and only preconditions, so its tail can go.
 _INVERSE_TAIL = 3e-3

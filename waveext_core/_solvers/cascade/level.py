@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ... import _cholesky
-from ..._basis import ScalingBasis
-from ..._typing import Array
+from ..._base.types import Array
+from ..._discrete.basis import ScalingBasis
+from ..._linalg import cholesky
 from .gram import Gram
 from .penalty import Penalty
 from .strip import Strip
@@ -58,8 +58,8 @@ class Level:
         block = block + self._penalty.leading_block(len(self.strip))
         self._diagonal, self._neighbours = block.diagonal(), (block.indices, block.indptr)
         reach = [max(own, basis.wavelet.order) for own in self.strip.reach]
-        self._plan = _cholesky.plan(block, self.strip.positions, reach, basis.n)
-        self._factors: dict[bytes, _cholesky.Solve] = {}
+        self._plan = cholesky.plan(block, self.strip.positions, reach, basis.n)
+        self._factors: dict[bytes, cholesky.Solve] = {}
 
     @property
     def nbytes(self) -> int:
@@ -124,7 +124,7 @@ class Level:
         product *= self._interior
         return product
 
-    def _factor(self, damping: Array, checkpoint: Callable[[], object]) -> _cholesky.Solve:
+    def _factor(self, damping: Array, checkpoint: Callable[[], object]) -> cholesky.Solve:
         key, factors = damping.tobytes(), self._factors
         if (solve := factors.get(key)) is None:
             if len(factors) * self._plan.factor_bytes > _KEPT_FACTOR_BYTES or len(factors) > 15:

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from ..._banded import Banded
-from ..._typing import Array
+from ..._base.types import Array
+from ..._linalg.banded import Banded
 from .strip import Strip
 from .window import occupied_span
 

@@ -7,12 +7,12 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..._banded import Banded
-from ..._basis import ScalingBasis
-from ..._errors import LimitError
-from ..._grid import Grid
-from ..._threads import blas_threads
-from ..._typing import Array, Shape
+from ..._base.errors import LimitError
+from ..._base.threads import blas_threads
+from ..._base.types import Array, Shape
+from ..._discrete.basis import ScalingBasis
+from ..._discrete.grid import Grid
+from ..._linalg.banded import Banded
 from ..._wavelets import Wavelet
 from ..._wavelets.wavelet import MAX_OVERSAMPLING
 from ..base import Job, Solution

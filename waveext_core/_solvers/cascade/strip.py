@@ -9,9 +9,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from ..._basis import ScalingBasis
-from ..._taps import Taps
-from ..._typing import Array
+from ..._base.types import Array
+from ..._discrete.basis import ScalingBasis
+from ..._linalg.taps import Taps
 
 _CHUNK_SAMPLES = 1 << 17
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._banded import TILE
-from ..._grid import Grid
-from ..._typing import Array, Shape
+from ..._base.types import Array, Shape
+from ..._discrete.grid import Grid
+from ..._linalg.banded import TILE
 
 
 class Window(NamedTuple):

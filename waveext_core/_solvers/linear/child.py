@@ -17,7 +17,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-from ..._threads import blas_threads
+from ..._base.threads import blas_threads
 
 Result = TypeVar("Result")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..._typing import Array
+from ..._base.types import Array
 from .dense import CUTOFF
 
 Solve = Callable[[Array], Array]

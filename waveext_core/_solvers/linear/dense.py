@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg
 
-from ..._typing import Array
+from ..._base.types import Array
 
 # Directions this much weaker than the strongest are left out of a solution.
 CUTOFF = 1e-13

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from ..._typing import Array
+from ..._base.types import Array
 from .damped import Solve
 from .dense import Reflectors
 

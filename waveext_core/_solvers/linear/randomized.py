@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from ..._threads import blas_threads
-from ..._typing import Array
+from ..._base.threads import blas_threads
+from ..._base.types import Array
 from ..stages import Stage
 from .child import PARALLEL_SECONDS, stoppable
 from .dense import CUTOFF, Reflectors, least_norm, pivoting_seconds, qr_seconds

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._typing import Array
+from ..._base.types import Array
 from .damped import Solve
 
 _stdout_lock = threading.Lock()

@@ -1,0 +1,127 @@
+"""The cascade against its peers: e^{xy} on the paper's disk and e^{xyz} on a ball, cdf33, q = 2.
+
+Every time is for the whole call, sampling and set-up included, with an empty cache.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from waveext_core import Approximation, approximate
+
+from ..engine import GALLERY, Sampler, Setup, cache, suitesparse
+from . import peers
+from .memory import in_fresh_process
+from .table import Table, best_time
+
+_DOMAINS = {2: GALLERY["disk"], 3: GALLERY["ball"]}
+_FUNCTIONS = {2: "exp(x*y)", 3: "exp(x*y*z)"}
+_OTHER_FUNCTION = "cos(x+2y)"
+_LARGEST_N = {"splu": 512, "SuiteSparseQR": 256, "lsmr": 256, "scaled lsmr": 256, "FITPACK": 64}
+_LONG_SECONDS = 2.0
+
+
+class Run(NamedTuple):
+    seconds: float
+    residual: float
+    max_error: float
+
+
+def run(quick: bool) -> Iterator[Table]:
+    sizes = (16, 32) if quick else (32, 64, 128, 256, 512, 1024)
+    disk = {
+        n: _compare(2, n, [name for name, top in _LARGEST_N.items() if n <= top]) for n in sizes
+    }
+    yield _comparison("Disk", disk)
+    yield _growth(disk)
+    ball = {8: ["splu"]} if quick else {16: ["splu"], 32: ["splu"], 64: []}
+    yield _comparison("Ball", {n: _compare(3, n, names) for n, names in ball.items()})
+    yield _reuse([(2, 32)] if quick else [(2, 64), (2, 256), (3, 32)])
+    yield _memory([(2, 256)] if quick else [(2, 2048), (3, 128)])
+
+
+def _fit(ndim: int, n: int, f: str | None = None) -> Approximation:
+    return approximate(f or _FUNCTIONS[ndim], _DOMAINS[ndim], n=n, oversampling=2, box=_box(ndim))
+
+
+def _box(ndim: int) -> list[tuple[float, float]]:
+    return [(0.0, 1.0)] * ndim
+
+
+def _compare(ndim: int, n: int, names: Sequence[str]) -> dict[str, Run]:
+    seconds, fit = best_time(partial(_fit, ndim, n), 7 if n**ndim <= 2**18 else 3, cache.clear)
+    runs = {"cascade": Run(seconds, fit.residual, fit.max_error(_FUNCTIONS[ndim]))}
+    target = fit.residual
+    methods: dict[str, Callable[[Sampler, Setup], peers.Outcome]] = {
+        "splu": partial(peers.least_squares, peers.normal_equations),
+        "SuiteSparseQR": partial(peers.least_squares, peers.suitesparse_qr),
+        "lsmr": partial(peers.least_squares, partial(peers.lsmr, residual=target)),
+        "scaled lsmr": partial(peers.least_squares, partial(peers.scaled_lsmr, residual=target)),
+        "FITPACK": peers.fitpack,
+    }
+
+    def call(name: str) -> peers.Outcome:
+        setup = Setup.checked(_DOMAINS[ndim], wavelet="cdf33", n=n, oversampling=2, box=_box(ndim))
+        return methods[name](Sampler(_FUNCTIONS[ndim], ndim), setup)
+
+    for name in names:
+        if name == "SuiteSparseQR" and not suitesparse.is_installed():
+            continue
+        seconds, outcome = best_time(partial(call, name), 1)
+        if seconds < _LONG_SECONDS:
+            seconds = min(seconds, best_time(partial(call, name), 4)[0])
+        runs[name] = Run(seconds, outcome.residual, outcome.max_error())
+    return runs
+
+
+def _comparison(title: str, runs: dict[int, dict[str, Run]]) -> Table:
+    rows = [
+        [n, name, one.seconds, one.seconds / methods["cascade"].seconds, *one[1:]]
+        for n, methods in runs.items()
+        for name, one in methods.items()
+    ]
+    return Table(title, ["n", "method", "seconds", "× cascade", "residual", "max error"], rows)
+
+
+def _growth(runs: dict[int, dict[str, Run]]) -> Table:
+    names, rows = ["cascade", *_LARGEST_N], []
+    for n, methods in runs.items():
+        samples = np.random.default_rng(0).random((2 * n, 2 * n))
+        transform = best_time(partial(fft.rfft2, samples), 7)[0]
+        own = methods["cascade"].seconds
+        growth = own / runs[n // 4]["cascade"].seconds if n // 4 in runs else None
+        seconds = [methods[name].seconds if name in methods else None for name in names]
+        rows.append([n, *seconds, transform, own / transform, growth])
+    columns = ["n", *names, "rfft2", "cascade ÷ rfft2", "cascade ÷ itself at n/4"]
+    return Table("Seconds on the disk", columns, rows, plotted=[*names, "rfft2"])
+
+
+def _reuse(cases: Sequence[tuple[int, int]]) -> Table:
+    def solve_another(ndim: int, n: int) -> None:
+        cache.clear()
+        _fit(ndim, n)
+
+    rows = []
+    for ndim, n in cases:
+        call = partial(_fit, ndim, n, _OTHER_FUNCTION)
+        cold, first = best_time(call, 5, cache.clear)
+        warm, second = best_time(call, 5, partial(solve_another, ndim, n))
+        errors = [fit.max_error(_OTHER_FUNCTION) for fit in (first, second)]
+        rows.append([f"{ndim}-D", n, cold, warm, cold / warm, *errors])
+    columns = ["", "n", "alone, s", "after, s", "speed-up", "max error alone", "max error after"]
+    return Table(f"{_OTHER_FUNCTION}, alone and after another function", columns, rows)
+
+
+def _memory(cases: Sequence[tuple[int, int]]) -> Table:
+    rows = []
+    for ndim, n in cases:
+        fit, seconds, peak = in_fresh_process(_fit, ndim, n)
+        arrays, error = peak / (8 * (2 * n) ** ndim), fit.max_error(_FUNCTIONS[ndim])
+        rows.append([f"{ndim}-D", n, seconds, peak / 1e9, arrays, fit.residual, error])
+    columns = ["", "n", "seconds", "GB", "sample arrays", "residual", "max error"]
+    return Table("Peak memory", columns, rows)

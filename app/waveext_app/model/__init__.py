@@ -1,0 +1,1 @@
+"""The state, links, lessons and the experiments behind each plot. No Panel, no Bokeh."""

@@ -1,0 +1,121 @@
+"""Wavelet coefficients by level and by place: inside the domain, on its boundary or outside."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from waveext_core import Approximation
+
+from ...engine import INSIDE, Array, Grid, Setup, levels, system_for
+
+PLACES = ("inside", "boundary", "outside")
+_DOTS = 24  # for each level and place
+_MAP_PIXELS = 256
+_FLOOR = 1e-17
+
+
+class Group(NamedTuple):
+    """The coefficients of one level and place. ``dots`` are evenly spaced in rank."""
+
+    level: int
+    place: str
+    size: int
+    dots: Array
+
+
+@dataclass(frozen=True)
+class CoefficientMap:
+    """log₁₀ of the magnitudes as an image of ``size``, and the indices where levels begin.
+
+    In 1-D the axes are position and level; in 3-D the largest along z is shown.
+    """
+
+    powers: Array
+    limits: tuple[float, float]
+    size: tuple[float, float]
+    names: tuple[str, str]
+    dividers: tuple[list[int], list[int]]
+
+
+def wavelet_coefficients(fit: Approximation) -> Array:
+    if fit.basis == "wavelet":
+        return fit.coefficients
+    return fit.wavelet.transform(fit.scaling_coefficients)
+
+
+def with_wavelet_coefficients(fit: Approximation, coefficients: Array) -> Approximation:
+    if fit.basis != "wavelet":
+        coefficients = fit.wavelet.inverse_transform(coefficients)
+    return fit.with_coefficients(coefficients)
+
+
+def spectrum(fit: Approximation) -> list[Group]:
+    """A wavelet's place is where the samples in its support lie."""
+    grid = Grid(fit.box, fit.n, fit.oversampling)
+    regions = system_for(Setup(fit.domain, fit.wavelet, grid)).regions
+    magnitudes = _magnitudes(fit).ravel()
+    keys = (levels(fit.n) * len(PLACES) + INSIDE - regions).ravel()
+    groups = []
+    for key in np.flatnonzero(np.bincount(keys)).tolist():
+        ranked = np.sort(magnitudes[keys == key])
+        ranks = np.linspace(len(ranked) - 1, 0, min(len(ranked), _DOTS)).round().astype(int)
+        level, place = divmod(key, len(PLACES))
+        groups.append(Group(level, PLACES[place], len(ranked), ranked[ranks]))
+    return groups
+
+
+def coefficient_map(fit: Approximation) -> CoefficientMap:
+    magnitudes = _magnitudes(fit)
+    top = float(np.ceil(np.log10(magnitudes.max())))
+    limits = max(top - 12, float(np.floor(np.log10(magnitudes.min()))) - 1e-9), top
+    if fit.ndim == 1:
+        rows = np.split(magnitudes, _level_starts(fit.n[0]))
+        width = min(len(rows[-1]), _MAP_PIXELS)
+        image = np.stack([_pooled(row, 0).repeat(max(1, width // len(row))) for row in rows], 1)
+        dividers = list(range(1, len(rows)))
+        names = "position in the box", "level"
+        return CoefficientMap(np.log10(image), limits, (1, len(rows)), names, ([], dividers))
+    plane = magnitudes.max(axis=2) if fit.ndim == 3 else magnitudes
+    return CoefficientMap(
+        np.log10(_pooled(_pooled(plane, 0), 1)),
+        limits,
+        (fit.n[0], fit.n[1]),
+        ("index along x", "index along y"),
+        (_level_starts(fit.n[0]), _level_starts(fit.n[1])),
+    )
+
+
+def index_at(fit: Approximation, across: float, up: float) -> tuple[int, ...]:
+    """The coefficient that the map shows at a point."""
+    if fit.ndim == 1:
+        level = int(np.clip(up, 0, fit.n[0].bit_length() - 1))
+        first = 2**level // 2
+        return (first + int(np.clip(across * first, 0, max(first - 1, 0))),)
+    index = int(np.clip(across, 0, fit.n[0] - 1)), int(np.clip(up, 0, fit.n[1] - 1))
+    return index if fit.ndim == 2 else (*index, int(_magnitudes(fit)[index].argmax()))
+
+
+def map_position(index: tuple[int, ...]) -> tuple[float, float]:
+    """Where the map shows a coefficient."""
+    if len(index) > 1:
+        return index[0] + 0.5, index[1] + 0.5
+    level = index[0].bit_length()
+    first = 2**level // 2
+    return (index[0] - first + 0.5) / max(first, 1), level + 0.5
+
+
+def _magnitudes(fit: Approximation) -> Array:
+    magnitudes = np.abs(wavelet_coefficients(fit))
+    return np.maximum(magnitudes, _FLOOR * magnitudes.max() or _FLOOR)
+
+
+def _level_starts(n: int) -> list[int]:
+    return [2**level for level in range(n.bit_length() - 1)]
+
+
+def _pooled(magnitudes: Array, axis: int) -> Array:
+    size = magnitudes.shape[axis]
+    return np.maximum.reduceat(magnitudes, np.arange(0, size, max(1, size // _MAP_PIXELS)), axis)

@@ -1,0 +1,112 @@
+"""What the dashboard asks the engine to do, and what comes back."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from waveext_core import Approximation, Domain
+
+from ...engine import Array, Bounds, Cost, Grid, Progress
+
+LIMIT = Cost(seconds=30.0, bytes=1.5e9)
+_ROUGHNESS_POINTS = {1: 4096, 2: 512, 3: 64}
+
+
+class Samples(NamedTuple):
+    """On a tensor grid: the result, the domain, and the error (NaN where it is unknown)."""
+
+    values: Array
+    inside: Array
+    error: Array
+
+
+class Experiment(ABC):
+    """One fit that can be costed, run, and repeated at other sizes."""
+
+    domain: Domain
+    box: Bounds
+
+    @property
+    def ndim(self) -> int:
+        return len(self.box)
+
+    @property
+    def outlined(self) -> bool:
+        """Whether the boundary is simple enough to draw."""
+        return True
+
+    @property
+    def portable(self) -> bool:
+        """Whether another process can run it, which a function typed in a notebook rules out."""
+        return True
+
+    @property
+    @abstractmethod
+    def method(self) -> str:
+        """The name of the algorithm."""
+
+    @property
+    @abstractmethod
+    def time_slope(self) -> float:
+        """The theoretical slope of time against N."""
+
+    @property
+    @abstractmethod
+    def error_slope(self) -> float | None:
+        """The theoretical slope of the error against N for a smooth function, if there is one."""
+
+    @abstractmethod
+    def seconds(self) -> float:
+        """Estimate the time, without using any. Raises for bad input and past `LIMIT`."""
+
+    @abstractmethod
+    def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
+        """Without ``reuse``, nothing is taken from an earlier solve."""
+
+    @abstractmethod
+    def ladder(self) -> list[Experiment]:
+        """The same problem at rising sizes."""
+
+    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
+        """This experiment, then the same problem for each other solver that can take it."""
+        return [self]
+
+
+@dataclass(frozen=True)
+class Outcome(ABC):
+    """A finished experiment. ``error`` is the largest one found, NaN if none can be known."""
+
+    experiment: Experiment
+    fit: Approximation
+    error: float
+
+    @abstractmethod
+    def sample(self, axes: Sequence[Array]) -> Samples: ...
+
+    @property
+    def unknowns(self) -> int:
+        return math.prod(self.fit.n)
+
+    @cached_property
+    def norm(self) -> float:
+        return float(np.linalg.norm(self.fit.coefficients))
+
+    @cached_property
+    def roughness(self) -> float:
+        """The root mean square of the Laplacian over the box, by differences one cell wide."""
+        counts = tuple(min(n, _ROUGHNESS_POINTS[self.fit.ndim]) for n in self.fit.n)
+        axes = Grid(self.fit.box, counts, (1,) * len(counts)).axes()
+        values = self.fit.on_grid(*axes)
+        laplacian = sum(
+            (np.roll(values, 1, axis) - 2 * values + np.roll(values, -1, axis))
+            / (line[1] - line[0]) ** 2
+            for axis, line in enumerate(axes)
+        )
+        return float(np.sqrt(np.mean(np.abs(laplacian) ** 2)))

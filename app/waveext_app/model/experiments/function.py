@@ -1,0 +1,161 @@
+"""Approximating a function on a domain, by extension or by plain zero-padding."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from waveext_core import Approximation, Domain, LimitError, Wavelet
+
+from ...engine import (
+    SOLVERS,
+    Array,
+    Bounds,
+    Cost,
+    Function,
+    Progress,
+    Record,
+    Sampler,
+    Setup,
+    Solver,
+    Weights,
+    check_budget,
+    compute,
+    inside,
+    solver_for,
+    system_for,
+)
+from .experiment import LIMIT, Experiment, Outcome, Samples
+
+ZERO_PADDING = "zero-padding"
+SIZES = {
+    ndim: tuple(2**power for power in range(2, top + 1))
+    for ndim, top in {1: 16, 2: 10, 3: 7}.items()
+}
+_FIRST_RUNG = {1: 16, 2: 8, 3: 4}
+
+
+@dataclass(frozen=True)
+class FunctionExperiment(Experiment):
+    f: Function
+    domain: Domain
+    box: Bounds
+    wavelet: str = "cdf33"
+    solver: str = "cascade"
+    n: int = 64
+    oversampling: int = 4
+    weights: Weights = None
+    basis: str = "wavelet"
+    projection: str = "discrete"
+    dual: str | int | None = None
+
+    @property
+    def portable(self) -> bool:
+        try:
+            self.domain.to_dict()
+        except TypeError:
+            return False
+        return isinstance(self.f, str)
+
+    @property
+    def method(self) -> str:
+        return self.solver
+
+    @property
+    def time_slope(self) -> float:
+        return self._solver.exponent(self.ndim)
+
+    @property
+    def error_slope(self) -> float:
+        if self.solver == ZERO_PADDING:  # the jump at the boundary never shrinks
+            return 0.0
+        return -Wavelet(self.wavelet).order / self.ndim
+
+    @property
+    def _solver(self) -> Solver:
+        return SOLVERS["cascade" if self.solver == ZERO_PADDING else self.solver]
+
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `approximate`, apart from the solver."""
+        names = ("wavelet", "n", "oversampling", "box", "weights", "basis", "projection", "dual")
+        options = {name: getattr(self, name) for name in names}
+        if isinstance(self.weights, tuple):
+            options["weights"] = list(fitted_weights(self.weights, self.n))
+        return options
+
+    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
+        plain: dict[str, Any] = {"weights": None, "projection": "discrete", "dual": None}
+        return [
+            replace(
+                self, solver=s, **{k: v for k, v in plain.items() if k not in solver_options(s)}
+            )
+            for s in dict.fromkeys([self.solver, *solvers])
+        ]
+
+    def seconds(self) -> float:
+        Sampler(self.f, self.ndim)
+        setup = Setup.checked(self.domain, **self.options())
+        solver = solver_for(self._solver.name, setup)
+
+        def cost(candidate: Setup) -> Cost:
+            too_large = max(candidate.grid.n) > SIZES[self.ndim][-1]
+            return Cost(math.inf, math.inf) if too_large else solver.cost(candidate)
+
+        try:
+            check_budget(self.solver, cost, setup, LIMIT)
+        except LimitError as refusal:
+            largest = refusal.largest_n
+            remedy = f"The largest n that will do is {largest}." if largest else "Try cascade."
+            raise LimitError(
+                f"{self.solver} at n = {self.n} would take more than the {LIMIT.seconds:.0f} s or "
+                f"{LIMIT.bytes / 1e9:g} GB allowed here. {remedy}",
+                largest_n=largest,
+            ) from None
+        return cost(setup).seconds
+
+    def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
+        if self.solver == ZERO_PADDING:
+            fit = self._zero_padded()
+        else:
+            options = {"solver": self.solver, "progress": progress, **self.options()}
+            fit = compute(self.f, self.domain, reuse=reuse, **options)
+        return FunctionOutcome(self, fit, fit.max_error(self.f))
+
+    def ladder(self) -> list[Experiment]:
+        return [replace(self, n=n) for n in SIZES[self.ndim] if n >= _FIRST_RUNG[self.ndim]]
+
+    def _zero_padded(self) -> Approximation:
+        """x = Z*b: the usual projection on the box, of samples that are zero outside."""
+        started = time.perf_counter()
+        system = system_for(Setup.checked(self.domain, **replace(self, dual="long").options()))
+        b = system.rhs(Sampler(self.f, self.ndim))[:, None]
+        scaling = system.project(b)
+        residual = float(np.linalg.norm(system.evaluate(scaling) - b))
+        record = Record(ZERO_PADDING, residual, len(b), time.perf_counter() - started, self.basis)
+        values, setup = system.unnormalised(scaling), system.setup
+        return Approximation(values, setup.wavelet, setup.grid, self.domain, record)
+
+
+@dataclass(frozen=True)
+class FunctionOutcome(Outcome):
+    experiment: FunctionExperiment
+
+    def sample(self, axes: Sequence[Array]) -> Samples:
+        values, mask = self.fit.on_grid(*axes), inside(self.experiment.domain, axes)
+        exact = Sampler(self.experiment.f, self.fit.ndim).on_grid(axes, mask)
+        return Samples(values, mask, np.where(mask, np.abs(values - exact), np.nan))
+
+
+def solver_options(solver: str) -> frozenset[str]:
+    """Which of weights, projection and dual a solver honours."""
+    return SOLVERS[solver].options if solver in SOLVERS else frozenset()
+
+
+def fitted_weights(weights: Sequence[float], n: int) -> tuple[float, ...]:
+    """One weight for each level of size ``n``: drop the finest, or repeat the last."""
+    return tuple(weights[min(level, len(weights) - 1)] for level in range(n.bit_length()))

@@ -1,0 +1,117 @@
+"""A result as arrays in a file, and as a script that computes it again."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+
+import numpy as np
+
+from waveext_core import Domain, Polygon
+
+from ..engine import Combination, Grid, Raster
+from .experiments.experiment import Outcome
+from .experiments.field import FieldExperiment, FieldOutcome
+from .experiments.function import ZERO_PADDING, FunctionExperiment
+
+DATA_FILE = "waveext-data.npz"
+_VERSION = 1
+_MAX_POINTS = {1: 2**16, 2: 512, 3: 64}
+_MASK_READER = '''
+def from_mask(packed, shape, bounds):
+    """The closed cells of a picture's mask."""
+    bits = np.unpackbits(np.frombuffer(zlib.decompress(base64.b64decode(packed)), np.uint8))
+    cells = np.pad(bits[: shape[0] * shape[1]].reshape(shape), 1).astype(bool)
+    walls = [np.linspace(low, high, count + 1) for (low, high), count in zip(bounds, shape)]
+
+    def contains(x, y):
+        rows = [walls[0].searchsorted(x, side) for side in ("left", "right")]
+        columns = [walls[1].searchsorted(y, side) for side in ("left", "right")]
+        return np.any([cells[row, column] for row in rows for column in columns], axis=0)
+
+    return wx.Region(contains, bounds)
+
+'''
+
+
+def data_file(outcome: Outcome) -> bytes:
+    """An .npz file with the result on a grid, indexed [x, y, z], and the coefficients."""
+    fit = outcome.fit
+    if isinstance(outcome, FieldOutcome):
+        axes, extra = outcome.experiment.centres, {"original": outcome.experiment.values}
+    else:
+        counts = tuple(
+            min(n * q, _MAX_POINTS[fit.ndim]) for n, q in zip(fit.n, fit.oversampling, strict=True)
+        )
+        axes, extra = Grid(fit.box, counts, (1,) * fit.ndim).axes(), {}
+    arrays = dict(zip("xyz", axes, strict=False)) | outcome.sample(axes)._asdict() | extra
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, version=_VERSION, coefficients=fit.coefficients, **arrays)
+    return buffer.getvalue()
+
+
+def script(outcome: Outcome) -> str:
+    """Python source that uses only the public interface. Text enters it through `repr` alone."""
+    experiment = outcome.experiment
+    if isinstance(experiment, FieldExperiment):
+        imports, body = "import numpy as np\n\n", _field_body(experiment)
+    else:
+        assert isinstance(experiment, FunctionExperiment) and experiment.portable
+        imports, body = "", _function_body(experiment)
+        domain = experiment.domain
+        pieces = domain.steps() if isinstance(domain, Combination) else [domain]
+        if any(isinstance(piece, Raster) for piece in pieces):
+            imports, body = (
+                "import base64\nimport zlib\n\nimport numpy as np\n\n",
+                _MASK_READER + body,
+            )
+    title = '"""Reproduces a result of the waveext dashboard."""'
+    return f"{title}\n\n{imports}import waveext_core as wx\n\n{body}"
+
+
+def _field_body(experiment: FieldExperiment) -> str:
+    return (
+        f'data = np.load({DATA_FILE!r})  # the download named "Data", in the working folder\n'
+        "filled, fit = wx.extend(\n"
+        '    data["original"], data["inside"], '
+        f"smoothing={experiment.smoothing!r}, return_fit=True\n"
+        ")\n"
+        'print("residual", fit.residual)\n'
+    )
+
+
+def _function_body(experiment: FunctionExperiment) -> str:
+    options = {name: value for name, value in experiment.options().items() if value is not None}
+    padded = experiment.solver == ZERO_PADDING
+    options |= {"dual": "long"} if padded else {"solver": experiment.solver}
+    if padded:
+        options.pop("weights", None)
+    arguments = "".join(f"    {name}={value!r},\n" for name, value in options.items())
+    if padded:
+        solve = (
+            f"problem = wx.Problem(\n    domain,\n{arguments})\n"
+            "fit = problem.approximation(problem.Z.T @ problem.rhs(f), f)  # zero-padding\n"
+        )
+    else:
+        solve = f"fit = wx.approximate(\n    f,\n    domain,\n{arguments})\n"
+    return (
+        f"f = {experiment.f!r}\ndomain = {_source(experiment.domain)}\n{solve}"
+        'print("residual", fit.residual)\nprint("maximum error", fit.max_error(f))\n'
+    )
+
+
+def _source(piece: Domain) -> str:
+    if isinstance(piece, Combination):
+        return piece.fold(lambda leaf, _: _source(leaf), "({1} {0} {2})".format)
+    if isinstance(piece, Polygon):
+        polygons = [
+            "wx.Polygon(\n"
+            + textwrap.indent(textwrap.fill(f"{shell}, holes={holes}", 92), "    ")
+            + "\n)"
+            for shell, *holes in piece.to_dict()["parts"]
+        ]
+        return polygons[0] if len(polygons) == 1 else f"({' | '.join(polygons)})"
+    if isinstance(piece, Raster):
+        stored = piece.to_dict()
+        return f"from_mask({stored['bits']!r}, {stored['shape']}, {stored['bounds']})"
+    return f"wx.{piece!r}"

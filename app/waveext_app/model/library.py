@@ -1,0 +1,173 @@
+"""What the names in a state refer to: the gallery, the samples, and what this visitor brought."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from waveext_core import Domain, InputError, Region
+
+from ..engine import GALLERY, Bounds, Field, read_domain, read_field
+from .experiments.experiment import Experiment
+from .experiments.field import MAX_CELLS, FieldExperiment, known_region
+from .experiments.function import FunctionExperiment
+from .lesson import Lesson
+from .presets import functions_on
+from .sketch import Stroke, sketched
+from .state import State
+
+INEQUALITY = "inequality"
+SAMPLES = {
+    "coastline": ("Iceland’s coast", "iceland.geojson", "Source: Natural Earth."),
+    "terrain": ("Terrain data", "jacksboro.npz", "Source: Matplotlib’s sample data."),
+}
+_OWN = "own-"
+_FROM_PYTHON = "Python function "
+_KEPT_ENTRIES = 4
+_UNIT_SQUARE = ((0.0, 1.0), (0.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A domain in its box, and perhaps a field of values that it is the known part of."""
+
+    label: str
+    domain: Domain
+    box: Bounds
+    field: Field | None = None
+
+
+def field_entry(content: bytes, name: str, **options: Any) -> Entry:
+    field = read_field(content, name, max_cells=MAX_CELLS, **options)
+    return Entry(name, known_region(field.values, field.bounds), field.bounds, field)
+
+
+def domain_entry(content: bytes, name: str, **options: Any) -> Entry:
+    domain = read_domain(content, name, fit=_UNIT_SQUARE, max_cells=4 * MAX_CELLS, **options)
+    return Entry(name, domain, _UNIT_SQUARE)
+
+
+@cache
+def _sample(name: str) -> Entry:
+    file_name = SAMPLES[name][1]
+    read = field_entry if name == "terrain" else domain_entry
+    return read((Path(__file__).with_name("data") / file_name).read_bytes(), file_name)
+
+
+class Library:
+    """One for each visitor, so that nobody sees another's files."""
+
+    def __init__(self) -> None:
+        self.functions: dict[str, Callable[..., Any]] = {}
+        self.lesson: Lesson | None = None
+        self._own: dict[str, Entry] = {}
+        self._added = 0
+
+    def add(self, entry: Entry) -> str:
+        """Keep an entry under a new name, and let go of the oldest if there are many."""
+        self._added += 1
+        name = f"{_OWN}{self._added}"
+        self._own = dict([*self._own.items(), (name, entry)][-_KEPT_ENTRIES:])
+        return name
+
+    def add_function(self, f: Callable[..., Any]) -> str:
+        """Keep a callable, and give the text that stands for it in place of a formula."""
+        name = f"{_FROM_PYTHON}{len(self.functions) + 1}"
+        self.functions = self.functions | {name: f}
+        return name
+
+    def choices(self, dimension: int) -> dict[str, str]:
+        """The label for each name that ``domain`` may take."""
+        labels = {name: name.capitalize() for name, d in GALLERY.items() if d.ndim == dimension}
+        if dimension == 2:
+            labels |= {name: label for name, (label, *_) in SAMPLES.items()}
+        labels[INEQUALITY] = "Inequality…"
+        for name, entry in self._own.items():
+            if len(entry.box) == dimension:
+                repeated = entry.label in labels.values()
+                labels[name] = entry.label + f" ({name.removeprefix(_OWN)})" * repeated
+        return labels
+
+    def entry(self, state: State) -> Entry | None:
+        entry = _sample(state.domain) if state.domain in SAMPLES else self._own.get(state.domain)
+        return entry if entry and len(entry.box) == state.dimension else None
+
+    def field(self, state: State) -> Field | None:
+        entry = self.entry(state)
+        return entry.field if entry else None
+
+    def box(self, state: State) -> Bounds:
+        if entry := self.entry(state):
+            return entry.box
+        return (state.box if state.domain == INEQUALITY else (0.0, 1.0),) * state.dimension
+
+    def with_domain(self, state: State, name: str, strokes: tuple[Stroke, ...] = ()) -> State:
+        """Change the domain. A preset function moves along to the new box."""
+        if name in self._own and len(self._own[name].box) != state.dimension:
+            state = state.in_dimension(len(self._own[name].box))
+        changed = replace(state, domain=name, strokes=strokes)
+        if name == state.domain:
+            return changed
+        before, after = functions_on(self.box(state)), functions_on(self.box(changed))
+        moved = {formula: after[label] for label, formula in before.items()}
+        changed = replace(changed, function=moved.get(state.function, state.function), zoom=())
+        if (is_field := self.field(changed) is not None) != (self.field(state) is not None):
+            changed = replace(changed, operation="cut" if is_field else "new", show="values")
+        return changed
+
+    def describe(self, state: State) -> str:
+        """The problem in one line of plain text."""
+        place = self.choices(state.dimension).get(state.domain, state.domain)
+        if state.domain == INEQUALITY:
+            place = state.inequality
+        if self.field(state) is not None:
+            smoothing = "automatic" if state.smoothing is None else f"{state.smoothing:g}"
+            return f"{place}{' with holes' * bool(state.strokes)}; smoothing {smoothing}"
+        method = [
+            state.wavelet,
+            state.solver,
+            f"n = {state.n}",
+            f"oversampling {state.oversampling}",
+        ]
+        for name in ("weights", "basis", "projection", "dual"):
+            if (value := getattr(state, name)) != getattr(State, name):
+                method.append(f"{value if isinstance(value, str) else 'own'} {name}")
+        return f"{state.function} on {'a drawing' if state.strokes else place}; {', '.join(method)}"
+
+    def experiment(self, state: State) -> Experiment:
+        box, base, field = self.box(state), self._base(state), self.field(state)
+        if field is not None:
+            domain = sketched(base, state.strokes, box, margin=0)
+            return FieldExperiment(
+                field.values, domain & base if state.strokes else base, box, state.smoothing
+            )
+        return FunctionExperiment(
+            self.functions.get(state.function, state.function),
+            sketched(base, state.strokes, box),
+            box,
+            wavelet=state.wavelet,
+            solver=state.solver,
+            n=state.n,
+            oversampling=state.oversampling,
+            weights=None if state.weights == "none" else state.weights,
+            basis=state.basis,
+            projection=state.projection,
+            dual=None if state.dual == "default" else state.dual,
+        )
+
+    def _base(self, state: State) -> Domain:
+        if entry := self.entry(state):
+            return entry.domain
+        if state.domain == INEQUALITY:
+            return Region(state.inequality, self.box(state))
+        choices = self.choices(state.dimension)
+        if state.domain in choices:
+            return GALLERY[state.domain]
+        if state.domain.startswith(_OWN):
+            raise InputError("Links do not carry files. Upload the file again.", "domain")
+        raise InputError(
+            f"Unknown domain {state.domain!r}. Choose one of {', '.join(choices)}.", "domain"
+        )

@@ -1,0 +1,92 @@
+"""The state as the query of a URL, and back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from urllib.parse import quote, unquote, urlencode
+
+from ..engine import GALLERY
+from .link_fields import CODECS
+from .state import State
+
+VERSION = 1
+MAX_LENGTH = 30_000
+_ALWAYS_WRITTEN = ("domain", "function", "wavelet", "solver", "n")
+_PINNED = "pinned."
+_MAX_COMPLAINT = 200
+# What a form encoder writes, and a browser never does to an address that somebody typed.
+_FORM_ENCODED = re.compile(r"%2[89ABCF]|%5E|\+[-*]\+", re.IGNORECASE)
+
+
+def encode(state: State) -> str:
+    """The query, without its question mark."""
+    pairs = {"v": str(VERSION), **_written(state)}
+    if state.pinned is not None:
+        pairs |= {_PINNED + name: text for name, text in _written(state.pinned).items()}
+    return urlencode(pairs, safe="*,/", errors="replace", quote_via=quote)
+
+
+def decode(query: str) -> tuple[State, list[str]]:
+    """The state in a query, and a complaint about each part that had to be left out."""
+    if len(query) > 12 * MAX_LENGTH or len(unquote(query)) > MAX_LENGTH:
+        return State(), [f"it is longer than {MAX_LENGTH:,} characters"]
+    texts = parameters(query)
+    if texts.get("v", str(VERSION)) != str(VERSION):
+        return State(), ["it comes from another version of waveext"]
+    return from_texts(texts)
+
+
+def parameters(query: str) -> dict[str, str]:
+    """The last text for each name. In a typed ``function=x+y``, the plus is not a space."""
+    texts = {}
+    for pair in query.removeprefix("?").split("&"):
+        name, _, text = pair.partition("=")
+        name = unquote(name).removeprefix("amp;")  # from a link that was escaped for HTML
+        is_typed = "%20" in text or not _FORM_ENCODED.search(text)
+        if not (is_typed and name.endswith(("function", "inequality", "weights", "box"))):
+            text = text.replace("+", " ")
+        texts[name] = unquote(text.encode(errors="replace"))
+    return texts
+
+
+def unknown_names(query: str) -> list[str]:
+    names = [name for name in parameters(query) if name not in ("", "v")]
+    return [name for name in names if name.removeprefix(_PINNED) not in CODECS]
+
+
+def from_texts(texts: Mapping[str, str]) -> tuple[State, list[str]]:
+    """Unknown names are ignored, since mail programs and proxies add their own."""
+    state, complaints = _read(texts)
+    pinned_texts = {
+        name.removeprefix(_PINNED): text for name, text in texts.items() if name.startswith(_PINNED)
+    }
+    if pinned_texts:
+        pinned, more = _read(pinned_texts)
+        state = replace(state, pinned=pinned.problem())
+        complaints += [f"pinned {complaint}" for complaint in more]
+    return state, complaints
+
+
+def _written(state: State) -> dict[str, str]:
+    start = replace(State.start(state.dimension), dimension=2)
+    return {
+        name: codec.write(getattr(state, name))
+        for name, codec in CODECS.items()
+        if name in _ALWAYS_WRITTEN or getattr(state, name) != getattr(start, name)
+    }
+
+
+def _read(texts: Mapping[str, str]) -> tuple[State, list[str]]:
+    values, complaints = {}, []
+    for name, codec in CODECS.items():
+        if name in texts:
+            try:
+                values[name] = codec.read(texts[name])
+            except ValueError as error:
+                reason = str(error).rstrip(".")
+                complaints.append(f"{name}: {reason[:_MAX_COMPLAINT]}")
+    if values.get("domain") in GALLERY:
+        values["dimension"] = GALLERY[values["domain"]].ndim
+    return replace(State.start(values.get("dimension", 2)), **values), complaints

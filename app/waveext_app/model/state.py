@@ -1,0 +1,102 @@
+"""Everything that a visitor can choose, as one immutable value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..engine import Bounds
+from .experiments.pictures import Window
+from .sketch import Stroke
+
+# What changes with the dimension. Links leave out what equals these, so they are fixed for good.
+_STARTS: dict[int, dict[str, Any]] = {
+    1: {
+        "domain": "interval",
+        "function": "exp(x)",
+        "n": 64,
+        "inequality": "sin(6x) > -0.3 and abs(x) < 1.2",
+    },
+    2: {},
+    3: {
+        "domain": "ball",
+        "function": "exp(x*y*z)",
+        "n": 16,
+        "oversampling": 2,
+        "inequality": "x^4 + y^4 + z^4 < x^2 + y^2 + z^2 - 0.3",
+        "axis": "z",
+    },
+}
+_PROBLEM = (
+    *("dimension", "domain", "inequality", "box", "strokes", "function", "wavelet", "solver"),
+    *("n", "oversampling", "weights", "basis", "projection", "dual", "smoothing"),
+)
+_PAGE = ("tab", "show", "coefficients", "sweep", "tool", "pinned", "lesson", "step", "scheme")
+
+
+@dataclass(frozen=True)
+class State:
+    """The names of the fields are the parameters of a link."""
+
+    dimension: int = 2
+    domain: str = "disk"
+    inequality: str = "x^4 + y^2 < x^2 + 0.2"
+    box: tuple[float, float] = (-1.6, 1.6)
+    strokes: tuple[Stroke, ...] = ()
+    function: str = "exp(x*y)"
+    wavelet: str = "cdf33"
+    solver: str = "cascade"
+    n: int = 64
+    oversampling: int = 4
+    weights: str | tuple[float, ...] = "none"
+    basis: str = "wavelet"
+    projection: str = "discrete"
+    dual: str = "default"
+    smoothing: float | None = None
+
+    tab: str = "fit"
+    tool: str = "freehand"
+    operation: str = "new"
+    show: str = "values"
+    extension: str = "box"
+    coefficients: str = "levels"
+    sweep: str = "time"
+    overlay: tuple[str, ...] = ()
+    axis: str = "y"
+    slice: float = 0.5
+    zoom: tuple[float, ...] = ()
+    members: str = "k"
+    level: int = 3
+    threshold: float = -4.0
+    picked: tuple[int, ...] = ()
+    pinned: State | None = None
+    lesson: str = ""
+    step: int = 1
+    scheme: str = "auto"
+
+    @classmethod
+    def start(cls, dimension: int) -> State:
+        return cls(dimension=dimension, **_STARTS[dimension])
+
+    def problem(self) -> State:
+        """Only what decides the fit."""
+        return State.start(self.dimension).with_problem(self)
+
+    def with_problem(self, other: State) -> State:
+        return replace(self, **other._values(_PROBLEM))
+
+    def in_dimension(self, dimension: int) -> State:
+        """The starting example of another dimension, with the same method and page."""
+        return replace(State.start(dimension), **self._values(("wavelet", "solver", *_PAGE)))
+
+    def cut(self) -> tuple[int, float]:
+        return min("xyz".index(self.axis), self.dimension - 1), self.slice
+
+    def window(self, *, zoomed: bool = False) -> Window:
+        zoom: Bounds | None = None
+        if zoomed and len(self.zoom) == 2 * min(self.dimension, 2):
+            zoom = tuple(zip(self.zoom[::2], self.zoom[1::2], strict=True))
+        return Window(self.cut() if self.dimension == 3 else None, zoom)
+
+    def _values(self, names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}

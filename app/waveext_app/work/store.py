@@ -1,0 +1,189 @@
+"""The one object behind a visitor's page: the state, its solution, and keeping the two in step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import param
+
+from waveext_core import InputError
+
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.sweep import Series
+from ..model.library import Library
+from ..model.sketch import EmptyDomainError
+from ..model.state import State
+from .courier import Courier
+from .jobs import Job, Lane
+from .outputs import Output, QuickOutput
+from .placement import solve
+
+_CONTROLLED = (
+    *("f", "domain", "box", "wavelet", "n", "oversampling", "solver", "smoothing"),
+    *("weights", "basis", "projection", "dual"),
+)
+_FIELDS_OF_ARGUMENT = {"f": ("function",), "domain": ("domain", "inequality", "box", "strokes")}
+
+
+class Solved(NamedTuple):
+    problem: State
+    outcome: Outcome
+
+
+class Mistake(NamedTuple):
+    """Why the state has no solution. ``argument`` is the engine's name for what is at fault."""
+
+    argument: str
+    message: str
+
+    @classmethod
+    def of(cls, error: Exception) -> Mistake:
+        if isinstance(error, InputError):
+            argument = "domain" if error.argument in ("values", "known") else error.argument
+            return cls(argument if argument in _CONTROLLED else "solver", str(error))
+        return cls("solver", f"The computation failed: {type(error).__name__}: {error}")
+
+
+class Store(param.Parameterized):
+    """Views change the state with `update`, and watch the parameters below."""
+
+    state: State = param.Parameter()  # type: ignore[assignment]
+    solved: Solved | None = param.Parameter(doc="The last good solution.")  # type: ignore[assignment]
+    mistake: Mistake | None = param.Parameter()  # type: ignore[assignment]
+    notice: str = param.String(doc="A message that belongs to no control.")  # type: ignore[assignment]
+
+    def __init__(self, state: State, library: Library | None = None, notice: str = "") -> None:
+        super().__init__(state=state, notice=notice)
+        self.library = library or Library()
+        self.courier = Courier()
+        self.lane = Lane(self.courier)
+        self.error: Exception | None = None
+        self.series: list[Series] = []  # the latest timings, for a snapshot
+        self._outputs: list[Output[Any, Any]] = []
+        self._lanes = [self.lane]
+        self._solving: State | None = None
+        self._refused: State | None = None
+        self._forgiving = False
+
+    @property
+    def shown(self) -> State:
+        """The state as the plots have it: with the last problem that could be solved."""
+        return self.state.with_problem(self.solved.problem) if self.solved else self.state
+
+    def update(self, **changes: Any) -> None:
+        self.go(replace(self.state, **changes))
+
+    def go(self, state: State) -> None:
+        if state != self.state:
+            with self.courier.batch():
+                self.state = state
+                self.refresh()
+
+    def open_link(self) -> None:
+        """Solve a state that came from a link: what fails is reset, so the page is never blank."""
+        self._forgiving = True
+        self.refresh()
+
+    def add(self, output: Output[Any, Any]) -> None:
+        self._outputs.append(output)
+
+    def new_lane(self) -> Lane:
+        self._lanes.append(Lane(self.courier))
+        return self._lanes[-1]
+
+    def stop(self) -> None:
+        """Give up the running solve, and return the controls to what the plots show."""
+        self.lane.cancel()
+        self.go(self.shown if self.solved else self.state.with_problem(State()))
+
+    def wait(self, timeout: float | None = None, *, everything: bool = False) -> None:
+        lanes = self._lanes if everything else [self.lane]
+        while any(lane.running for lane in lanes):
+            for lane in lanes:
+                lane.wait(timeout)
+
+    def close(self) -> None:
+        for lane in self._lanes:
+            lane.abandon()
+        self.courier.detach()
+
+    def refresh(self) -> None:
+        """Start whatever the state needs and the page lacks."""
+        problem = self.state.problem()
+        is_solved = self.solved is not None and self.solved.problem == problem
+        if is_solved or problem == self._refused:
+            if self._solving is not None:
+                self.lane.cancel()
+                self._solving = None
+            if is_solved:
+                self._refused = self.error = self.mistake = None
+            self._refresh_outputs()
+        elif problem != self._solving or not self.lane.running:
+            self._solving, self._refused = problem, None
+            for output in self._outputs:
+                output.pause()
+            library = self.library
+            self._start(
+                self.state, lambda job: Solved(problem, solve(library.experiment(problem), job))
+            )
+
+    def _refresh_outputs(self) -> None:
+        solved, state = self.solved, self.shown
+        if solved is None:
+            return
+        # While a slider is dragged, cancelling every picture for the next would show none.
+        if not self.lane.running and any(o.stale(solved.outcome, state) for o in self._quick()):
+            self._start(state, lambda job: solved)
+        for output in self._outputs:
+            output.resume(solved.outcome, state)
+
+    def _quick(self) -> list[QuickOutput[Any, Any]]:
+        return [output for output in self._outputs if isinstance(output, QuickOutput)]
+
+    def _start(self, state: State, obtain: Callable[[Job], Solved]) -> None:
+        quick = self._quick()
+
+        def work(job: Job) -> tuple[Solved, list[Callable[[], None]]]:
+            solved = obtain(job)
+            stale = [output for output in quick if output.stale(solved.outcome, state)]
+            return solved, job.run(lambda _: [o.prepare(solved.outcome, state) for o in stale])
+
+        self.lane.start(work, self._finish, self._fail)
+
+    def _finish(self, result: tuple[Solved, list[Callable[[], None]]]) -> None:
+        self._solving, self._forgiving = None, False
+        solved, updates = result
+        if solved is not self.solved:
+            self.solved = solved
+        for update in updates:
+            update()
+        self.refresh()
+
+    def _fail(self, error: Exception) -> None:
+        mistake, problem, self._solving = Mistake.of(error), self._solving, None
+        is_empty = isinstance(error, EmptyDomainError)
+        if self._forgiving and not is_empty and self._fall_back(mistake):
+            return
+        self._forgiving = False
+        if is_empty:
+            self.solved = None
+            for output in self._outputs:
+                output.clear()
+        self._refused, self.error, self.mistake = problem, error, mistake
+        if problem is not None:
+            self._refresh_outputs()
+
+    def _fall_back(self, mistake: Mistake) -> bool:
+        start = State.start(self.state.dimension)
+        names = _FIELDS_OF_ARGUMENT.get(mistake.argument, (mistake.argument,))
+        state = replace(self.state, **{n: getattr(start, n) for n in names if hasattr(start, n)})
+        if state == self.state:
+            state = self.state.with_problem(start)
+        if state == self.state:
+            return False
+        lead = self.notice or "Part of this link could not be used, and was reset."
+        self.notice = f"{lead} {mistake.message}"
+        self.go(state)
+        return True

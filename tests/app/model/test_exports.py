@@ -1,0 +1,111 @@
+"""The exported script and data give the dashboard's result again."""
+
+import ast
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from waveext_app.model import export, link
+from waveext_app.model.library import Library, domain_entry, field_entry
+from waveext_app.model.state import State
+
+HOSTILE_NAME = 'a"\'\'\'"""<script>\nimport os'
+
+
+def outcome_of(state, library=None):
+    return (library or Library()).experiment(state).run(lambda *_: None)
+
+
+def linked(query):
+    state, complaints = link.decode(query)
+    assert not complaints
+    return outcome_of(state)
+
+
+def run(script):
+    names = {}
+    exec(script, names)
+    return names
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "domain=two intervals&function=exp(i x)&wavelet=db3",
+        "domain=interval&strokes=nYAcA.agAkA",
+        "domain=crescent&solver=reduced-az&weights=1,0.1&dual=long",
+        "domain=L&solver=svd&basis=scaling",
+        "domain=star&strokes=ceAeAiAeAgAiA.aUAUAYAUAUAYA",
+        "strokes=nYAYAoAoAoAYAYAoA",
+        "domain=inequality&inequality=x^2 + y^2 < 1 and x + y + 0.000001 x y < 1.2 and y > -0.9",
+        "domain=coastline",
+        "domain=ring&solver=zero-padding",
+        "domain=torus&n=8",
+        "domain=shell&n=8",
+    ],
+)
+def test_script_reproduces_the_fit(query):
+    outcome = linked(f"n=16&{query}")
+    script = export.script(outcome)
+    assert "._" not in script
+    fit = run(script)["fit"]
+    np.testing.assert_allclose(fit.coefficients, outcome.fit.coefficients, atol=1e-9)
+    assert fit.residual == pytest.approx(outcome.fit.residual, rel=1e-6)
+
+
+def test_script_runs_by_itself(tmp_path):
+    outcome = linked("function=√x + sin(2π y)&n=16")
+    (tmp_path / "result.py").write_text(export.script(outcome), encoding="utf-8")
+    printed = subprocess.check_output([sys.executable, "result.py"], cwd=tmp_path, text=True)
+    numbers = [float(line.split()[-1]) for line in printed.splitlines()]
+    assert numbers == pytest.approx([outcome.fit.residual, outcome.error])
+
+
+def test_script_holds_an_uploaded_mask_and_not_its_name():
+    pixels = np.zeros((30, 40), np.uint8)
+    pixels[5:25, 8:30] = pixels[2:8, 20:36] = 255
+    Image.fromarray(pixels).save(file := io.BytesIO(), "png")
+    library = Library()
+    name = library.add(domain_entry(file.getvalue(), f"{HOSTILE_NAME}.png"))
+    outcome = outcome_of(State(domain=name, n=16), library)
+    script = export.script(outcome)
+    assert "<script>" not in script
+    np.testing.assert_allclose(run(script)["fit"].coefficients, outcome.fit.coefficients, atol=1e-9)
+
+
+def test_script_refills_a_field_from_the_exported_data(tmp_path, monkeypatch):
+    values = np.sin(np.add.outer(np.arange(24), np.arange(20)) / 7)
+    values[3:6, 4:9] = np.nan
+    np.save(file := io.BytesIO(), values)
+    library = Library()
+    name = library.add(field_entry(file.getvalue(), f"{HOSTILE_NAME}.npy"))
+    outcome = outcome_of(link.decode(f"domain={name}&strokes=ceAeAiAeAgAiA")[0], library)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / export.DATA_FILE).write_bytes(export.data_file(outcome))
+    assert "<script>" not in export.script(outcome)
+    np.testing.assert_allclose(run(export.script(outcome))["filled"], outcome.filled)
+
+
+def test_a_formula_is_one_string_in_the_script():
+    outcome = linked("n=8")
+    experiment = Library().experiment(State(function=HOSTILE_NAME))
+    script = export.script(type(outcome)(experiment, outcome.fit, 0.0))
+    statements = ast.parse(script).body
+    assert len(statements) == len(ast.parse(export.script(outcome)).body)
+    assert statements[2].value.value == HOSTILE_NAME
+
+
+def test_data_holds_the_fit_on_a_grid():
+    outcome = linked("domain=ring&function=x + 2y^2&n=16")
+    data = np.load(io.BytesIO(export.data_file(outcome)))
+    assert set(data) == {"version", "x", "y", "values", "inside", "error", "coefficients"}
+    x, y = np.meshgrid(data["x"], data["y"], indexing="ij")
+    inside = data["inside"]
+    assert data["version"] == 1 and (inside == outcome.fit.domain.contains(x, y)).all()
+    np.testing.assert_allclose(data["values"][inside], (x + 2 * y**2)[inside], atol=1e-4)
+    assert data["error"][inside].max() < 1e-4 and np.isnan(data["error"][~inside]).all()
+    np.testing.assert_array_equal(data["coefficients"], outcome.fit.coefficients)

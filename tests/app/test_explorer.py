@@ -1,0 +1,143 @@
+"""`Explorer` as a Python object."""
+
+import doctest
+import math
+import subprocess
+import sys
+
+import numpy as np
+import panel as pn
+import pytest
+from bokeh.io import curdoc
+
+import waveext_core as wx
+from waveext_app import Explorer, explorer
+
+RING = wx.Disk((10, -5), 2) - wx.Disk((10, -5), 0.5)
+
+
+@pytest.fixture
+def explore():
+    made = []
+    yield lambda *arguments, **options: made.append(Explorer(*arguments, **options)) or made[-1]
+    for each in made:
+        each._store.close()
+
+
+def test_docstring():
+    assert doctest.testmod(explorer).failed == 0
+
+
+def test_a_callable_on_a_domain_gives_the_engines_fit(explore):
+    def f(x, y):
+        return np.sin(x) * y
+
+    made = explore(f, RING, wavelet=wx.Wavelet("db3"), n=16)
+    expected = wx.approximate(f, RING, wavelet="db3", n=16)
+    np.testing.assert_allclose(made.fit.coefficients, expected.coefficients, atol=1e-10)
+    assert made.domain is RING
+
+
+@pytest.mark.parametrize(
+    ("f", "domain", "point", "value"),
+    [
+        (math.exp, wx.Interval(2, 3), (2.5,), math.exp(2.5)),
+        (lambda x, y, z: x + y * z, wx.Ball((0, 0, 0), 1), (0.1, 0.2, 0.3), 0.16),
+        (lambda x, y: 1j * x, wx.Region(lambda x, y: x > y, [(0, 1), (0, 1)]), (0.6, 0.3), 0.6j),
+        ("x y", "Ring", (0.7, 0.5), 0.35),
+        (2, None, (0.5, 0.5), 2),
+        (None, "interval", (0.5,), math.exp(0.5)),
+    ],
+)
+def test_kinds_of_function_and_domain(explore, f, domain, point, value):
+    assert explore(f, domain, n=8).fit(*point) == pytest.approx(value, rel=1e-3)
+
+
+def test_two_explorers_are_independent(explore):
+    one, other = explore(lambda x, y: x, RING, n=8), explore(lambda x, y: y, RING, n=16)
+    one.update(lambda x, y: 2 * x, solver="svd")
+    assert (one.fit.solver, other.fit.solver, other.fit.n) == ("svd", "cascade", (16, 16))
+    assert (one.fit(11, -5), other.fit(11, -5)) == pytest.approx((22, -5), abs=1e-3)
+
+
+def test_update_samples_the_same_callable_again(explore):
+    scale = 1
+
+    def f(x, y):
+        return scale * x
+
+    made = explore(f, n=8)
+    assert made.fit(0.5, 0.5) == pytest.approx(0.5, abs=1e-3)
+    scale = 4
+    made.update(f)
+    assert made.fit(0.5, 0.5) == pytest.approx(2, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"n": 12}, "power of two"),
+        ({"n": 2**20}, "largest n"),
+        ({"n": (8, 16)}, "whole number"),
+        ({"wavelet": "db99"}, "db99"),
+        ({"f": "sinn(x)"}, "did you mean"),
+        ({"f": lambda x: x}, "2 arguments"),
+        ({"f": np.ones((3, 3))}, "callable"),
+        ({"domain": "moon"}, "Unknown domain"),
+        ({"box": [(0, 1), (0, 1)]}, "box goes with a Domain"),
+    ],
+)
+def test_bad_input_raises_and_changes_nothing(explore, changes, message):
+    made = explore("x", n=8)
+    before, choices = made.fit, dict(made._store.library.functions)
+    with pytest.raises(ValueError, match=message):
+        made.update(**changes)
+    assert made.fit is before and made._store.library.functions == choices
+
+
+def test_an_error_in_the_callable_reaches_the_next_cell(explore):
+    with pytest.raises(KeyError, match="missing"):
+        explore(lambda x, y: {}["missing"], n=8).fit  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("approximation", "approximation.image"),
+        ("extension", "extension.image"),
+        ("coefficients", "spectrum.dots"),
+        ("compare", "compare1.image"),
+        ("az", "az.step3.image"),
+        ("levels", "levels.partial.image"),
+    ],
+)
+def test_a_view_works_alone(explore, name, source):
+    made = explore(lambda x, y: x * y, n=8)
+    view = made.view(name)
+    made._store.wait(60, everything=True)
+    root = pn.Column(view).get_root()
+    assert all(len(column) for column in root.select_one({"name": source}).data.values())
+    assert root.select_one({"name": "sweep"}) is None
+
+
+@pytest.mark.parametrize("name", ["timing", "figures", "controls", "fit", "wavelets"])
+def test_the_other_views_render(explore, name):
+    assert explore(n=8).view(name).get_root().children
+
+
+def test_holoviews_plots_are_not_kept_by_the_global_document(explore):
+    before = len(curdoc().session_destroyed_callbacks)
+    made = explore(n=8)
+    made.view("wavelets")
+    made._store.wait(60, everything=True)
+    assert len(curdoc().session_destroyed_callbacks) == before
+
+
+def test_an_unknown_view_lists_the_known(explore):
+    with pytest.raises(ValueError, match="coefficients"):
+        explore(n=8).view("plot")
+
+
+def test_workers_can_import_the_package_without_panel():
+    code = "import sys, waveext_app.model.uploads; assert 'panel' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)

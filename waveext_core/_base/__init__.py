@@ -1,0 +1,1 @@
+"""What every layer uses: errors, type aliases, BLAS threads and atomic writes."""

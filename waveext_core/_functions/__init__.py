@@ -1,0 +1,1 @@
+"""Fits as functions: evaluate, differentiate, integrate, compress, store and plot."""

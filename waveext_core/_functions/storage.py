@@ -1,0 +1,162 @@
+"""Saved fits: a NumPy ``.npz`` archive of a JSON header and one array. See docs/api.md."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import tokenize
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.atomic import atomic_write
+from .._base.errors import InputError
+from .._base.types import Array, Shape
+from .._discrete.arguments import checked_choice, checked_n
+from .._discrete.grid import Grid, inside
+from .._domains import Domain, Raster, as_bounds, domain_from_dict
+from .._wavelets import Wavelet
+
+FORMAT, VERSION = "waveext-approximation", 1
+
+_MAX_HEADER_BYTES = 1 << 28
+_MAX_COEFFICIENTS = 1 << 29
+_RASTER_CELLS = {1: 2**16, 2: 2048, 3: 192}
+_RASTER_NOTE = "The domain was given by a Python function, and was saved as a fine mask."
+
+
+@dataclass(frozen=True)
+class Record:
+    """How a fit came about."""
+
+    solver: str
+    residual: float
+    samples: int
+    seconds: float
+    basis: str = "wavelet"
+    error_estimate: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_edited(self) -> bool:
+        return math.isnan(self.residual)
+
+
+class Stored(NamedTuple):
+    """An edited fit's ``array`` is its coefficients, so that zeros stay zeros and pack well."""
+
+    array: Array
+    wavelet: Wavelet
+    grid: Grid
+    domain: Domain
+    record: Record
+
+
+class _UnreadableError(InputError):
+    """A refusal that is already worded for the user."""
+
+
+def write(fit: Stored, path: str | os.PathLike[str]) -> None:
+    record = asdict(fit.record)
+    try:
+        domain = fit.domain.to_dict()
+    except TypeError:
+        cells = Grid(
+            fit.domain.bounds, (_RASTER_CELLS[fit.grid.ndim],) * fit.grid.ndim, (1,) * fit.grid.ndim
+        )
+        domain = Raster(inside(fit.domain, cells.axes(0.5)), cells.box).to_dict()
+        record["notes"] += (_RASTER_NOTE,)
+    edited = fit.record.is_edited
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "wavelet": fit.wavelet.name,
+        "n": fit.grid.n,
+        "oversampling": fit.grid.q,
+        "box": fit.grid.box,
+        "domain": domain,
+        **record,
+        "residual": None if edited else fit.record.residual,
+    }
+    arrays: dict[str, Any] = {"coefficients" if edited else "values": fit.array}
+    with atomic_write(path) as temporary, open(temporary, "wb") as file:
+        text = np.frombuffer(json.dumps(header).encode(), np.uint8)
+        (np.savez_compressed if edited else np.savez)(file, header=text, **arrays)
+
+
+def read(path: str | os.PathLike[str]) -> Stored:
+    with open(os.path.expanduser(path), "rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                return _read(archive)
+        except _UnreadableError as error:
+            raise InputError(f"{path} {error}", "path") from None
+        except (
+            *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+            *(LookupError, TypeError, ValueError, SyntaxError, OverflowError, tokenize.TokenError),
+        ) as error:
+            raise InputError(
+                f"{path} is damaged or is not a saved waveext fit ({error}). Restore it from a "
+                "copy, or compute and save the fit again.",
+                "path",
+            ) from None
+
+
+def _read(archive: zipfile.ZipFile) -> Stored:
+    if archive.getinfo("header.npy").file_size > _MAX_HEADER_BYTES:
+        raise ValueError("its header is too large")
+    header = json.loads(_array(archive, "header", None, ("uint8",)).tobytes())
+    if header["format"] != FORMAT or header["version"] < 1:
+        raise ValueError("unknown format")
+    if header["version"] > VERSION:
+        raise _UnreadableError(
+            f"has format version {header['version']}, and this waveext reads up to {VERSION}. "
+            "Upgrade waveext."
+        )
+    domain, box = domain_from_dict(header["domain"], max_items=2**31), as_bounds(header["box"])
+    grid = Grid(box, checked_n(header["n"], domain.ndim), tuple(map(int, header["oversampling"])))
+    if not len(grid.box) == len(grid.q) == grid.ndim or min(grid.q) < 1:
+        raise ValueError("its box, oversampling and domain do not agree")
+    if grid.unknowns > _MAX_COEFFICIENTS:
+        raise _UnreadableError(f"declares more than the limit of {_MAX_COEFFICIENTS} coefficients.")
+    edited, estimate = header["residual"] is None, header["error_estimate"]
+    record = Record(
+        solver=str(header["solver"]),
+        residual=math.nan if edited else float(header["residual"]),
+        samples=int(header["samples"]),
+        seconds=float(header["seconds"]),
+        basis=checked_choice(header["basis"], ("wavelet", "scaling"), "basis"),
+        error_estimate=None if estimate is None else float(estimate),
+        notes=tuple(map(str, header["notes"])),
+    )
+    stored = _array(
+        archive, "coefficients" if edited else "values", grid.n, ("float64", "complex128")
+    )
+    if edited and not np.isfinite(stored).all():
+        raise ValueError("its coefficients are not finite")
+    return Stored(stored, Wavelet(header["wavelet"]), grid, domain, record)
+
+
+def _array(
+    archive: zipfile.ZipFile, name: str, shape: Shape | None, types: tuple[str, ...]
+) -> Array:
+    """One member, checked against what it declares before any memory is taken."""
+    member = archive.getinfo(f"{name}.npy")
+    with archive.open(member) as file:
+        if np.lib.format.read_magic(file) != (1, 0):
+            raise ValueError(f"its {name} array has an unknown layout")
+        found, _, dtype = np.lib.format.read_array_header_1_0(file)
+        expected_size = file.tell() + math.prod(found) * dtype.itemsize
+        if (
+            dtype.name not in types
+            or shape not in (None, found)
+            or expected_size != member.file_size
+        ):
+            raise ValueError(f"its {name} array has the wrong shape or type")
+        file.seek(0)
+        array = np.lib.format.read_array(file, allow_pickle=False)
+    return array.astype(dtype.name, copy=False)

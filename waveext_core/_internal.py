@@ -1,0 +1,40 @@
+"""What the app needs beyond the public names. None of it is promised to anybody else."""
+
+from ._approximate.api import compute, estimate
+from ._base.atomic import atomic_write
+from ._base.types import Array, Bounds, Shape
+from ._discrete.accuracy import off_grid_error
+from ._discrete.arguments import checked_box, checked_choice, checked_domain, checked_positive
+from ._discrete.budget import MAX_BYTES, Cost, check_budget
+from ._discrete.grid import AXIS_NAMES, Grid, inside, points_where
+from ._discrete.sampling import Function, Sampler
+from ._discrete.setup import Setup, Weights
+from ._domains import Raster
+from ._domains.base import Combination
+from ._domains.gallery import GALLERY
+from ._domains.outline import outline
+from ._domains.strokes import polygon_from_stroke
+from ._files import (
+    DOMAIN_SUFFIXES,
+    FIELD_SUFFIXES,
+    ChoiceError,
+    Field,
+    field_to_bytes,
+    read_domain,
+    read_field,
+)
+from ._files.editing import axis_numbers, covered, default_axes, map_bounds, with_data
+from ._files.formats import OPTIONS, field_writer
+from ._formula import MAX_LENGTH, parse_condition, parse_formula
+from ._functions.approximation import Record, moved
+from ._linalg.taps import Taps
+from ._problem import System, system_for
+from ._problem.duals import PAPER_WAVELETS
+from ._problem.quadrature import has_square_integrable_dual
+from ._problem.supports import INSIDE
+from ._solvers import SOLVERS, solver_for
+from ._solvers.az import reduced, steps
+from ._solvers.base import Job, Progress, Solver
+from ._solvers.cascade import cache
+from ._solvers.linear import suitesparse
+from ._wavelets import levels

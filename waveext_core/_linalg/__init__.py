@@ -1,0 +1,1 @@
+"""Convolutions, banded matrices and sparse factorisations. They know nothing of wavelets."""

@@ -1,1 +1,0 @@
-"""Computations behind the dashboard, the benchmarks and the reproduction of the paper."""
