@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -25,6 +24,7 @@ from .views.coefficients import Coefficients
 from .views.controls import Controls
 from .views.fields import Fields
 from .views.figures import Figures
+from .views.notebook import prepare_notebook
 from .views.page import TABS, Page, frame
 from .views.sketchpad import Sketchpad
 from .views.timing import Timing
@@ -68,7 +68,7 @@ class Explorer(Viewer):
         **settings: Any,
     ) -> None:
         super().__init__()
-        _prepare_notebook()
+        prepare_notebook(Explorer)
         self._store = Store(State())
         self.update(f, domain, box=box, **settings)
         self._store.refresh()
@@ -178,10 +178,3 @@ def _checked(name: str, value: Any) -> Any:
         return CODECS[name].read(text)
     except ValueError as error:
         raise InputError(f"{name}={text[:40]!r}: {str(error).rstrip('.')}.", name) from None
-
-
-def _prepare_notebook() -> None:
-    """Do the `panel.extension` call that a notebook needs, with scripts that work offline."""
-    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
-    if hasattr(shell, "kernel") and not pn.extension._loaded:
-        pn.extension(inline=True)

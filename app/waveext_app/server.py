@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlsplit
 
-import panel as pn
 from bokeh.util.token import generate_secret_key
+from panel.io.application import build_applications
 from panel.io.server import get_server
 from tornado.ioloop import IOLoop
 
@@ -32,28 +32,24 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
     if address in _EVERYWHERE:
         names.add(socket.gethostname().lower())
 
-    def page() -> pn.Template:
-        _allow_own_address(server._tornado.websocket_origins)
-        return create_page()
-
+    applications = build_applications(create_page, title="waveext", location=False)
+    applications["/"].add(Pacer())
     asyncio.set_event_loop(asyncio.new_event_loop())
     server = get_server(
-        page,
+        applications,
         port=port,
         address=address,
         websocket_origin=[f"{name}:{port}" for name in names if ":" not in name]
         + [host for origin in origins for host in _hosts(origin, port)],
         loop=IOLoop.current(),
-        title="waveext",
-        location=False,
         check_unused_sessions_milliseconds=1000,
         unused_session_lifetime_milliseconds=60_000,  # a whole class loads slowly over one Wi-Fi
         # Unsigned, a link could name a session and so put all who follow it into the same one.
         sign_sessions=True,
         secret_key=generate_secret_key(),
         http_server_kwargs={"max_header_size": _MAX_HEADER_BYTES},
+        log_function=_allow_own_address,  # Tornado calls it as each response goes out
     )
-    server._tornado.applications["/"].application.add(Pacer())
     server.start()
     gc.freeze()  # collections, which stop every visitor, then skip the libraries' objects
     url = f"http://{host}:{port}/"
@@ -84,9 +80,8 @@ def _hosts(origin: str, port: int) -> list[str]:
     return [f"{host}:80", f"{host}:{port}"]  # Bokeh reads any origin without a port as port 80
 
 
-def _allow_own_address(allowed: set[str]) -> None:
+def _allow_own_address(handler: Any) -> None:
     """Let in pages loaded from the IP address at which this request arrived, which is ours."""
-    context: Any = pn.state.curdoc and pn.state.curdoc.session_context
     with contextlib.suppress(AttributeError, OSError):  # the visitor may have left already
-        address, port = context.request.connection.stream.socket.getsockname()[:2]
-        allowed.add(f"{_in_url(address)}:{port}")
+        address, port = handler.request.connection.stream.socket.getsockname()[:2]
+        handler.application.websocket_origins.add(f"{_in_url(address)}:{port}")

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import panel as pn
 import pytest
-from bokeh.models import LabelSet, Spacer
+from bokeh.models import LabelSet, Plot, Spacer
 from bokeh.models.dom import HTML
 from browsing import located
 
@@ -73,10 +73,7 @@ class Screen:
 
     def model(self, name):
         """A visible plot, or one of its sources, whose names begin with the plot's."""
-        holders = [
-            p.object for p in self.visible(pn.pane.Bokeh) if "holder" in p.object.css_classes
-        ]
-        for plot in (plot for holder in holders for plot in holder.elements[0].elements):
+        for plot in (p.object for p in self.visible(pn.pane.Bokeh) if isinstance(p.object, Plot)):
             if name.startswith(plot.name):
                 sources = [renderer.data_source for renderer in plot.renderers]
                 sources += [key.source for key in plot.center if isinstance(key, LabelSet)]

@@ -62,10 +62,9 @@ export default function install({ plot, inbox, trail, intervals }, _origin, _dat
   }
 
   function allow_hover(allowed) {
-    for (const tool of plot.toolbar.inspectors) {
-      if (!allowed) view.tool_views.get(tool)._clear?.()
-      tool.active = allowed
-    }
+    // Bokeh takes its tooltips away when the pointer leaves.
+    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerleave", { isPrimary: true }))
+    for (const tool of plot.toolbar.inspectors) tool.active = allowed
   }
 
   function release() {

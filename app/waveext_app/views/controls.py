@@ -120,12 +120,12 @@ class Controls(View):
         has_problem = self.store.state.tab != "wavelets"
         if is_field and self._field is None:
             self._field = FieldControls(self.store)
-            self.layout.insert(1, self._field.layout)
+            parts.insert(self.layout, self._field.layout, 1)
         if self._field is not None:
             self._field.layout.visible = has_problem and is_field
         if is_typed(self.store.state) and self._typed is None:
             self._typed = InequalityControls(self.store)
-            self.layout.append(self._typed.layout)
+            parts.insert(self.layout, self._typed.layout)
         if self._typed is not None:
             self._typed.layout.visible = has_problem and is_typed(self.store.state)
         self._domain.visible = has_problem

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import CustomJS, Spacer
+from bokeh.models import Spacer
 
 from ..model import link
 from ..plots.inbox import script
@@ -36,13 +36,14 @@ TABS: dict[str, tuple[str, Callable[[Store, str | None], View]]] = {
     "levels": ("Levels", Levels),
     "wavelets": ("Wavelets", Wavelets),
 }
+_LEAST_WIDTH = 330  # leaves a plot 220 pixels between its axes
 _BRAND = (
     '<h1><svg viewBox="0 0 28 28" aria-hidden="true">'
     '<path d="M2 16c4 0 4 6 6 6s3-18 6-18 4 18 6 18 2-6 6-6"/></svg>waveext</h1>'
 )
 
 
-class Deck:
+class LazyViews:
     """Shows at most one of several views, and builds each when it is first wanted."""
 
     def __init__(self, builders: Mapping[str, Callable[[], View]]) -> None:
@@ -53,7 +54,7 @@ class Deck:
     def open(self, name: str | None) -> None:
         if name is not None and name not in self._built:
             self._built[name] = self._builders[name]()
-            self.layout.append(self._built[name].layout)
+            parts.insert(self.layout, self._built[name].layout)
         for other, view in self._built.items():
             view.layout.visible = other == name
         self.layout.visible = name is not None
@@ -61,12 +62,13 @@ class Deck:
 
 def frame(store: Store, *content: Any, served: bool = False) -> pn.Row:
     """The root of a display: it has the colours, the busy indicator and the address bar."""
-    carrier = Spacer(visible=False)
-    if not served:  # a served page runs this as it loads; a notebook has no such place
-        carrier.js_on_change("tags", CustomJS(code=static("early_changes.js"), module=False))
-    carrier.js_on_change("tags", script("mirror.js", served=served, initial=store.state.scheme))
-    root = parts.box("", *content, Busy(store, fixed=served).layout, carrier)
+    signal = Spacer(visible=False)
+    signal.js_on_change(
+        "tags", script("address_and_scheme.js", served=served, initial=store.state.scheme)
+    )
+    root = parts.box("", *content, Busy(store, fixed=served).layout, signal)
     root.stylesheets = [static("theme.css")]
+    root.param.update(sizing_mode="stretch_width", min_width=0 if served else _LEAST_WIDTH)
 
     def follow() -> None:
         guided = bool(store.state.lesson)
@@ -76,7 +78,7 @@ def frame(store: Store, *content: Any, served: bool = False) -> pn.Row:
             *["page"] * served,
             *["guided"] * guided,
         ]
-        carrier.tags = [link.encode(store.state) if served else "", store.state.scheme]
+        signal.tags = [link.encode(store.state) if served else "", store.state.scheme]
 
     parts.watch(store, follow)
     return root
@@ -85,23 +87,25 @@ def frame(store: Store, *content: Any, served: bool = False) -> pn.Row:
 class Page(View):
     def __init__(self, store: Store, *, served: bool = False) -> None:
         super().__init__(store)
-        self._tabs = Deck({name: partial(build, store, name) for name, (_, build) in TABS.items()})
+        self._tabs = LazyViews(
+            {name: partial(build, store, name) for name, (_, build) in TABS.items()}
+        )
         drawers: dict[str, Callable[[], View]] = {
             "Lessons": lambda: LessonList(store, self._close_drawer),
             "Your data": lambda: Data(store),
             "Share": lambda: Share(store, served=served),
             "Options": lambda: Options(store),
         }
-        self._drawers = Deck(drawers)
-        self._extras = Deck({"lesson": lambda: LessonStrip(store)})
-        self._notices = Deck({"notice": lambda: Notice(store)})
+        self._drawers = LazyViews(drawers)
+        self._extras = LazyViews({"lesson": lambda: LessonStrip(store)})
+        self._notices = LazyViews({"notice": lambda: Notice(store)})
         self._menu = parts.widget(pn.widgets.CheckButtonGroup, "quiet menu", options=list(drawers))
         self._menu.param.watch(self._toggle_drawer, "value")
         labels = {name: label for name, (label, _) in TABS.items()}
         tabs = parts.bind(parts.switch(labels, "tabs"), store, "tab", self._open_tab)
         header = parts.box("header", *[parts.markup(_BRAND, "brand")] * served, tabs, self._menu)
-        decks = [deck.layout for deck in (self._notices, self._drawers, self._extras)]
-        main = parts.box("stack main", *decks, Controls(store).layout, self._tabs.layout)
+        above = [views.layout for views in (self._notices, self._drawers, self._extras)]
+        main = parts.box("stack main", *above, Controls(store).layout, self._tabs.layout)
         parts.watch(store, self._show, "state", "notice")
         self.layout = frame(store, header, main, served=served)
 

@@ -10,7 +10,8 @@ from html import escape
 from typing import Any, TypeVar
 
 import panel as pn
-from bokeh.models import CustomJS, Plot
+from bokeh.models import CustomJS, Plot, Spacer
+from bokeh.models.dom import HTML
 from bokeh.models.widgets.buttons import Button
 
 from ..model.state import State
@@ -18,7 +19,7 @@ from ..resources import static
 from ..work.jobs import Status
 from ..work.outputs import SlowOutput
 from ..work.store import Store
-from .lean import Holder, LiveText, Markup, Row, lean
+from .notebook import inline_resources
 
 Widget = TypeVar("Widget", bound=pn.widgets.Widget)
 
@@ -29,16 +30,37 @@ def _styled(sheet: str, classes: str) -> dict[str, Any]:
 
 def box(classes: str, *children: Any, **options: Any) -> pn.Row:
     """A container that layout.css arranges by its classes."""
-    return Row(*children, **_styled("layout.css", classes), **options)
+    return pn.Row(*children, **_styled("layout.css", classes), **options)
+
+
+def insert(layout: Any, child: Any, index: int | None = None) -> None:
+    """Add to a box that may be on screen already; by default at its end."""
+    with inline_resources():
+        layout.insert(len(layout) if index is None else index, child)
 
 
 def markup(html: str = "", classes: str = "", **options: Any) -> pn.pane.HTML:
     """Trusted HTML. Whatever a visitor wrote must go through `escape` first."""
-    return Markup(html, disable_math=True, **_styled("text.css", classes), **options)
+    return pn.pane.HTML(html, disable_math=True, **_styled("text.css", classes), **options)
 
 
-def live_text(classes: str) -> LiveText:
-    return LiveText(**_styled("text.css", classes))
+class LiveText:
+    """Trusted HTML that changes often. A change to `markup` lays out the whole page again."""
+
+    def __init__(self, classes: str) -> None:
+        self._html = HTML(html="")
+        self.layout = pn.pane.Bokeh(Spacer(elements=[self._html], **_styled("text.css", classes)))
+
+    @property
+    def text(self) -> str:
+        return str(self._html.html)
+
+    @text.setter
+    def text(self, html: str) -> None:
+        self._html.html = html
+
+
+live_text = LiveText
 
 
 def alert(message: str, kind: str = "error") -> str:
@@ -57,7 +79,7 @@ def heading(title: str) -> str:
 
 
 def widget(kind: type[Widget], classes: str = "", **options: Any) -> Widget:
-    return lean(kind)(**_styled("controls.css", classes), **options)
+    return kind(**_styled("controls.css", classes), **options)
 
 
 def button(
@@ -87,7 +109,7 @@ def slider(
     label: str, low: float, high: float, step: float, classes: str = ""
 ) -> pn.widgets.FloatSlider:
     options = {"start": low, "end": high, "step": step, "show_value": False, "width": None}
-    return lean(pn.widgets.FloatSlider)(
+    return pn.widgets.FloatSlider(
         label=label, **_styled("controls.css", f"slider {classes}"), **options
     )
 
@@ -105,7 +127,7 @@ def _explained(kind: type[Widget], label: str, explanation: str, classes: str) -
     options = _styled("controls.css", f"explained {classes}")
     text = json.dumps(explanation, ensure_ascii=False).replace(r"\n", r"\A ")
     options["stylesheets"].append(f":host {{ --explanation: {text}; }}")
-    return lean(kind)(label=label, width=None, **options)
+    return kind(label=label, width=None, **options)
 
 
 def switch(
@@ -116,20 +138,21 @@ def switch(
     return widget(pn.widgets.RadioButtonGroup, classes, options=choices, **options)
 
 
-class Card(Row):
+class Card(pn.Row):
     """A plot under a title, with perhaps a switch beside the title and controls below."""
 
     def __init__(
         self, title: str, plot: Plot | None, tool: Any = None, *below: Any, classes: str = ""
     ) -> None:
         self._title, self._caption = markup(heading(title), "title"), markup(classes="caption")
-        self._holder = Holder(plot, css_classes=["holder"])
-        children = (self._title, tool, self._holder.layout, *below, self._caption)
+        self._plot = pn.pane.Bokeh(plot)
+        children = (self._title, tool, box("plot-area", self._plot), *below, self._caption)
         options = _styled("layout.css", f"card {classes}")
         super().__init__(*(child for child in children if child is not None), **options)
 
     def display(self, plot: Plot | None, caption: str, title: str | None = None) -> None:
-        self._holder.hold(plot)
+        if plot is not self._plot.object:
+            self._plot.object = plot
         self._caption.object = f'<p class="hint">{escape(caption)}</p>'
         if title is not None:
             self._title.object = heading(title)

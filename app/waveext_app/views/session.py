@@ -55,7 +55,6 @@ def create_page() -> pn.Template:
     document.add_timeout_callback(lambda: store.courier.post(build), 1)
     _close_with_connection(document, store)
     template = pn.Template(static("page.html") + static("connection.html"))
-    template.add_variable("early_changes", static("early_changes.js"))
     template.add_panel("explorer", root)
     return template
 
@@ -92,7 +91,7 @@ def _close_with_connection(document: Document, store: Store) -> None:
         session: Any = getattr(document.session_context, "session", None)
         if session is not None and session.connection_count:
             was_connected = True
-        elif session is not None and (was_connected or pn.state._loaded.get(document)):
+        elif session is not None and (was_connected or pn.state.loaded):
             store.close()
             session.request_expiration()
 
@@ -104,5 +103,5 @@ def _close_with_connection(document: Document, store: Store) -> None:
     document.add_periodic_callback(watch, _WATCH_MILLISECONDS)
     document.on_session_destroyed(destroyed)
     document.config.update(reconnect_session=False, notify_connection_status=False)
-    lost = CustomJS(code="showConnectionTrouble(text)", args={"text": _LOST})
+    lost = CustomJS(code="showConnectionWarning(text)", args={"text": _LOST})
     document.js_on_event("connection_lost", lost)

@@ -91,7 +91,7 @@ class Toolbar(View):
         wanted = state.dimension == 3 or profile
         if wanted and self._slice is None:
             self._slice = SliceControls(self.store)
-            self.layout.append(self._slice.layout)  # type: ignore[attr-defined]
+            parts.insert(self.layout, self._slice.layout)
         if self._slice is not None:
             self._slice.layout.visible = wanted
         self.layout.visible = wanted or self._draws

@@ -13,6 +13,7 @@ from ..model.state import State
 from ..work.store import Store
 from . import parts
 from .base import View
+from .notebook import inline_resources
 from .options import falling_weights, with_option
 
 _POWER = "return tick > -2.2 ? String(+(10 ** tick).toPrecision(2)) : (10 ** tick).toExponential(0)"
@@ -50,7 +51,8 @@ class Weights(View):
             self._sliders.append(slider)
         self._row.visible = self.store.state.weights != "adaptive"
         if len(self._row) != len(weights):
-            self._row.objects = self._sliders[: len(weights)]
+            with inline_resources():
+                self._row.objects = self._sliders[: len(weights)]
 
     def _set(self, level: int, exponent: float) -> None:
         weights = list(_weights(self.store.state))

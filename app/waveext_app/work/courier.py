@@ -37,6 +37,7 @@ class Courier:
         with contextlib.suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
         if document is not None and document.session_context is not None:
+            self._loop = document.session_context.server_context.application_context.io_loop.asyncio_loop
             if document is not self._document:
                 self._document = document
                 pn.state.onload(self._schedule)  # `loaded` turns true only after this
