@@ -139,7 +139,7 @@ class Explorer(Viewer):
         return [views[name](store).layout]
 
     def _display(self, layout: Viewable) -> Viewable:
-        self._store.courier.attach(layout)
+        self._store.dispatcher.attach(layout)
         self._store.refresh()
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             with contextlib.suppress(TimeoutError):  # a quick result travels with the output

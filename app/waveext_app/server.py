@@ -18,7 +18,7 @@ from panel.io.server import get_server
 from tornado.ioloop import IOLoop
 
 from .views.session import create_page
-from .work.pacing import Pacer
+from .work.session_throttle import SessionThrottle
 
 _EVERYWHERE = ("0.0.0.0", "::", "")
 _MAX_HEADER_BYTES = 2**20  # so that an oversized link reaches the page, which explains it
@@ -33,7 +33,7 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
         names.add(socket.gethostname().lower())
 
     applications = build_applications(create_page, title="waveext", location=False)
-    applications["/"].add(Pacer())
+    applications["/"].add(SessionThrottle())
     asyncio.set_event_loop(asyncio.new_event_loop())
     server = get_server(
         applications,

@@ -88,7 +88,7 @@ def test_a_slow_browser_gets_its_result_and_nothing_outlives_its_session(in_proc
     async def visit(url, stores):
         visitor = await Visitor.connect(url, function=formula(7))
         connected.set()
-        await eventually(stores[0]().lane._job.finished.is_set)
+        await eventually(stores[0]().runner._job.finished.is_set)
         await asyncio.sleep(0.1)  # lets the loop try to deliver it too early
         visitor.finish_loading()
         await visitor.until(lambda: shows(visitor, 7))

@@ -78,7 +78,7 @@ class InsideAZ(View):
             parts.box("cards", *cards, self._sets, self._sparsity, self._singular),
         )
         key = self.in_view(lambda state: (state.members, state.window()))
-        output = SlowOutput(store.new_lane(), key, self._compute, self._show, self._clear)
+        output = SlowOutput(store.new_runner(), key, self._compute, self._show, self._clear)
         store.add(output)
         parts.report(output, status, "Taking AZ apart", _HINT)
 

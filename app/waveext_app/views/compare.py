@@ -40,7 +40,7 @@ class Compare(View):
         self._table = parts.markup(classes="whole")
         self._status = parts.markup(classes="grow")
         self._output = SlowOutput(
-            store.new_lane(), self.in_view(_request), self._compute, self._show, self._clear
+            store.new_runner(), self.in_view(_request), self._compute, self._show, self._clear
         )
         cards = [
             parts.Card(title, plot.model) for title, plot in zip(_TITLES, self._plots, strict=True)

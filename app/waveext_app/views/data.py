@@ -24,7 +24,7 @@ _HELP = (
 class Data(View):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._lane = store.new_lane()
+        self._runner = store.new_runner()
         self._upload: Upload | None = None
         self._asked = ""
         self._message = parts.markup(parts.alert(_HELP, "hint"), "grow")
@@ -55,7 +55,7 @@ class Data(View):
         )
         self._no_data.param.watch(self._read_again, "value")
         self._choice.param.watch(self._chosen, "value")
-        self._lane.param.watch(self._show_progress, "status")
+        self._runner.param.watch(self._show_progress, "status")
 
     def receive(self, content: bytes, name: str, *, is_field: bool) -> None:
         self._upload, self._asked = Upload(content, name, is_field), ""
@@ -75,7 +75,7 @@ class Data(View):
                 return
         upload = self._upload = replace(self._upload, options={**self._upload.options, **options})
         # In a worker, a file that crashes its reader cannot take the server with it.
-        self._lane.start(lambda job: job.run(upload.read, "worker"), self._accept, self._fail)
+        self._runner.start(lambda job: job.run(upload.read, "worker"), self._accept, self._fail)
 
     def _read_again(self, _: Any) -> None:
         if self._upload is not None and self._upload.is_field:

@@ -77,10 +77,10 @@ class Busy(View):
             parts.button("Cancel", store.stop, "small"),
             visible=False,
         )
-        store.lane.param.watch(lambda _: self._show(), "status")
+        store.runner.param.watch(lambda _: self._show(), "status")
 
     def _show(self) -> None:
-        status = self.store.lane.status
+        status = self.store.runner.status
         self.layout.visible = status is not None
         if status is not None:
             self._text.object = parts.progress(status, "Solving")

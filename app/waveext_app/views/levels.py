@@ -45,7 +45,7 @@ _MAP_CAPTION = "Tap a coefficient to see its wavelet. White lines divide the lev
 class Levels(View):
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
-        self._player = store.new_lane()
+        self._player = store.new_runner()
         self._extending = State.solver
         self._outside = parts.bind(
             parts.switch({False: "Extension", True: "Zero-padding"}),

@@ -126,7 +126,7 @@ class Page(View):
         if len(event.new) > 1:
             self._menu.value = opened[:1]
         else:
-            with self.store.courier.batch():
+            with self.store.dispatcher.batch():
                 self._drawers.open(opened[0] if opened else None)
 
     def _close_drawer(self) -> None:

@@ -213,11 +213,11 @@ def report(output: SlowOutput[Any, Any], line: pn.pane.HTML, activity: str, othe
     """Have a line of text show an output's progress, or why it failed."""
 
     def show(*_: object) -> None:
-        if output.lane.status is not None:
-            line.object = progress(output.lane.status, activity)
+        if output.runner.status is not None:
+            line.object = progress(output.runner.status, activity)
         else:
-            line.object = alert(output.trouble.message) or alert(otherwise, "hint")
+            line.object = alert(output.failure.message) or alert(otherwise, "hint")
 
-    output.lane.param.watch(show, "status")
-    output.trouble.param.watch(show, "message")
+    output.runner.param.watch(show, "status")
+    output.failure.param.watch(show, "message")
     show()

@@ -55,7 +55,7 @@ class Pen:
             base.set_data(self._marks, x=[x for x, _ in points], y=[y for _, y in points])
 
     def _receive(self, message: dict[str, Any]) -> None:
-        with self._store.courier.batch():
+        with self._store.dispatcher.batch():
             if "corner" in message:
                 self._pad.tap(message["corner"], message["reach"])
             elif "intervals" in message:

@@ -16,7 +16,7 @@ from tornado.websocket import WebSocketClosedError
 from ..model import link
 from ..model.lesson import shipped_lessons
 from ..resources import static
-from ..work import upkeep
+from ..work import idle_cleanup
 from ..work.store import Store
 from . import parts
 from .course import at_step
@@ -52,7 +52,7 @@ def create_page() -> pn.Template:
         root.objects = [page.layout]
 
     # Just after the response has gone, so that the browser loads its scripts meanwhile.
-    document.add_timeout_callback(lambda: store.courier.post(build), 1)
+    document.add_timeout_callback(lambda: store.dispatcher.post(build), 1)
     _close_with_connection(document, store)
     template = pn.Template(static("page.html") + static("connection.html"))
     template.add_panel("explorer", root)
@@ -97,9 +97,9 @@ def _close_with_connection(document: Document, store: Store) -> None:
 
     def destroyed(_: object) -> None:
         store.close()
-        upkeep.visitor_left()
+        idle_cleanup.visitor_left()
 
-    upkeep.visitor_came()
+    idle_cleanup.visitor_came()
     document.add_periodic_callback(watch, _WATCH_MILLISECONDS)
     document.on_session_destroyed(destroyed)
     document.config.update(reconnect_session=False, notify_connection_status=False)

@@ -30,7 +30,7 @@ class Timing(View):
         super().__init__(store, tab)
         self._plot = SweepPlot("sweep")
         self._output = SlowOutput(
-            store.new_lane(),
+            store.new_runner(),
             self.in_view(lambda state: state.overlay),
             self._sweep,
             self._finish,
@@ -49,8 +49,8 @@ class Timing(View):
         self.layout.display(self._plot.model, _CAPTION)
         store.add(self._output)
         store.param.watch(self._follow_quantity, "state")
-        self._output.lane.param.watch(lambda _: self._show_progress(), "status")
-        self._output.trouble.param.watch(self._show_trouble, "message")
+        self._output.runner.param.watch(lambda _: self._show_progress(), "status")
+        self._output.failure.param.watch(self._show_failure, "message")
 
     def _sweep(self, outcome: Outcome, overlay: tuple[str, ...], job: Job) -> list[Series]:
         job.progress(0, "starting")
@@ -111,10 +111,10 @@ class Timing(View):
 
     def _show_progress(self) -> None:
         # A sweep that a new solve interrupts starts again, so the line need not flicker.
-        if (status := self._output.lane.status) is not None:
+        if (status := self._output.runner.status) is not None:
             self._status.text, self._button.label = parts.progress(status, "Measuring"), "Stop"
 
-    def _show_trouble(self, event: Any) -> None:
+    def _show_failure(self, event: Any) -> None:
         if event.new:
             self._rest(parts.alert(event.new))
 
@@ -122,8 +122,8 @@ class Timing(View):
         self._status.text, self._button.label = html, "Repeat"
 
     def _stop_or_repeat(self) -> None:
-        if self._output.lane.running:
-            self._output.lane.cancel()
+        if self._output.runner.running:
+            self._output.runner.cancel()
             self._rest(parts.alert("Stopped.", "hint"))
         else:
             self._output.forget()

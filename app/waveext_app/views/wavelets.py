@@ -32,23 +32,23 @@ _portrait = lru_cache(maxsize=16)(portrait)
 class Wavelets(View):
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
-        self._lane = store.new_lane()
+        self._runner = store.new_runner()
         self._wanted: tuple[str, int] | None = None
         self._cards = [parts.Card(title, None, classes="flat") for title in _CAPTIONS]
         self._message = parts.markup(parts.alert(_HINT, "hint"))
         self.layout = parts.box("stack", self._message, parts.box("cards", *self._cards))
-        self._lane.param.watch(lambda _: self._show_progress(), "status")
+        self._runner.param.watch(lambda _: self._show_progress(), "status")
         parts.watch(store, self._follow)
 
     def _follow(self) -> None:
         wanted = self.in_view(lambda state: (state.wavelet, state.oversampling))(self.store.state)
         if wanted not in (None, self._wanted):
             self._wanted = wanted
-            self._lane.start(partial(_draw, load_charts().graphs, wanted), self._show, self._fail)
+            self._runner.start(partial(_draw, load_charts().graphs, wanted), self._show, self._fail)
 
     def _show_progress(self) -> None:
-        if self._lane.status is not None:
-            self._message.object = parts.progress(self._lane.status, "Drawing")
+        if self._runner.status is not None:
+            self._message.object = parts.progress(self._runner.status, "Drawing")
 
     def _show(self, drawn: tuple[Portrait, list[Plot]]) -> None:
         facts, plots = drawn

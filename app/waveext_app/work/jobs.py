@@ -12,8 +12,8 @@ from typing import Any, Literal, TypeVar
 
 import param
 
-from .courier import Courier
-from .turns import Progress, Turns
+from .dispatcher import Dispatcher
+from .slots import Progress, Slots
 from .workers import Pool
 
 T = TypeVar("T")
@@ -21,11 +21,11 @@ Place = Literal["thread", "worker", "long", "background"]
 
 _QUIET_SECONDS = 0.25  # work shorter than this shows no busy indicator, which would only flicker
 _HALF_THE_CORES = min(max((os.cpu_count() or 2) // 2, 1), 4)
-_THREADS = Turns(2, patience=0.5, spare=6)
+_THREADS = Slots(2, patience=0.5, spare=6)
 _POOLS = {
-    "worker": Pool(Turns(2 * _HALF_THE_CORES, patience=5, spare=1), niceness=5),
-    "long": Pool(Turns(_HALF_THE_CORES), niceness=10),
-    "background": Pool(Turns(1, patience=3, spare=1), niceness=15),
+    "worker": Pool(Slots(2 * _HALF_THE_CORES, patience=5, spare=1), niceness=5),
+    "long": Pool(Slots(_HALF_THE_CORES), niceness=10),
+    "background": Pool(Slots(1, patience=3, spare=1), niceness=15),
 }
 _log = logging.getLogger("waveext")
 
@@ -48,8 +48,8 @@ class Status:
 class Job:
     """What a piece of work uses to compute, to report and to learn that it should stop."""
 
-    def __init__(self, courier: Courier) -> None:
-        self._courier = courier
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
         self.cancelled = threading.Event()
         self.finished = threading.Event()
         self.status = Status()
@@ -73,26 +73,26 @@ class Job:
         progress = progress or self.progress
         progress(0.0, "")
         if place != "thread":
-            return _POOLS[place].run(task, progress, visitor=self._courier)
+            return _POOLS[place].run(task, progress, visitor=self._dispatcher)
         with _THREADS.take(progress):
             return task(progress)
 
     def post(self, callback: Callable[[], object]) -> None:
         """Have the page call ``callback``, unless the job is cancelled before then."""
-        self._courier.post(lambda: self.cancelled.is_set() or callback())
+        self._dispatcher.post(lambda: self.cancelled.is_set() or callback())
 
 
-class Lane(param.Parameterized):
+class JobRunner(param.Parameterized):
     """Runs one job at a time. Starting a job cancels the one before."""
 
     status = param.Parameter(None, doc="The Status of a job that is taking long, else None.")
 
-    def __init__(self, courier: Courier) -> None:
+    def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__()
-        self._courier = courier
+        self._dispatcher = dispatcher
         self._job: Job | None = None
         # A cancelled thread runs on to its next report, and such threads must not pile up.
-        self._turns = Turns(2)
+        self._slots = Slots(2)
 
     @property
     def running(self) -> bool:
@@ -106,7 +106,7 @@ class Lane(param.Parameterized):
     ) -> None:
         """Call ``work`` in a thread, then ``done`` or ``failed`` on the page's event loop."""
         self.abandon()
-        job = self._job = Job(self._courier)
+        job = self._job = Job(self._dispatcher)
 
         def finish(callback: Callable[[Any], object], value: object) -> None:
             self.cancel()
@@ -114,7 +114,7 @@ class Lane(param.Parameterized):
 
         def run() -> None:
             try:
-                with self._turns.take(job.progress):
+                with self._slots.take(job.progress):
                     result = work(job)
                 job.post(lambda: finish(done, result))
             except Cancelled:
@@ -148,10 +148,10 @@ class Lane(param.Parameterized):
         self.status = None
 
     def wait(self, timeout: float | None = None) -> None:
-        """Block until the lane is idle, delivering results meanwhile. Not for a served page."""
+        """Block until the runner is idle, delivering results meanwhile. Not for a served page."""
         deadline = None if timeout is None else time.monotonic() + timeout
         while self._job is not None:
             if deadline is not None and time.monotonic() > deadline:
                 raise TimeoutError(f"still computing after {timeout} s")
             self._job.finished.wait(min(_QUIET_SECONDS, timeout or _QUIET_SECONDS))
-            self._courier.deliver()
+            self._dispatcher.deliver()

@@ -9,7 +9,7 @@ import param
 
 from ..model.experiments.experiment import Outcome
 from ..model.state import State
-from .jobs import Job, Lane
+from .jobs import Job, JobRunner
 
 Key = TypeVar("Key")
 Data = TypeVar("Data")
@@ -67,28 +67,28 @@ class QuickOutput(Output[Key, Data]):
         return update
 
 
-class Trouble(param.Parameterized):
+class Failure(param.Parameterized):
     message = param.String()
 
 
 class SlowOutput(Output[Key, Data]):
-    """Computed afterwards in a lane of its own, and given up when it leaves the view."""
+    """Computed afterwards in a runner of its own, and given up when it leaves the view."""
 
     def __init__(
         self,
-        lane: Lane,
+        runner: JobRunner,
         key: Callable[[State], Key | None],
         compute: Callable[[Outcome, Key, Job], Data],
         show: Callable[[Data], object],
         clear: Callable[[], object],
     ) -> None:
         super().__init__(key, show, clear)
-        self.lane, self._compute = lane, compute
-        self.trouble = Trouble()
+        self.runner, self._compute = runner, compute
+        self.failure = Failure()
 
     def pause(self) -> None:
-        if self.lane.running:
-            self.lane.cancel()
+        if self.runner.running:
+            self.runner.cancel()
             self._has = None
 
     def forget(self) -> None:
@@ -100,9 +100,9 @@ class SlowOutput(Output[Key, Data]):
             self.pause()
         elif self.stale(outcome, state):
             self._has = outcome, key
-            self.trouble.message = ""
-            self.lane.start(lambda job: self._compute(outcome, key, job), self._show, self._fail)
+            self.failure.message = ""
+            self.runner.start(lambda job: self._compute(outcome, key, job), self._show, self._fail)
 
     def _fail(self, error: Exception) -> None:
         self._clear()
-        self.trouble.message = str(error)
+        self.failure.message = str(error)

@@ -15,8 +15,8 @@ from ..model.experiments.sweep import Series
 from ..model.library import Library
 from ..model.sketch import EmptyDomainError
 from ..model.state import State
-from .courier import Courier
-from .jobs import Job, Lane
+from .dispatcher import Dispatcher
+from .jobs import Job, JobRunner
 from .outputs import Output, QuickOutput
 from .placement import solve
 
@@ -57,12 +57,12 @@ class Store(param.Parameterized):
     def __init__(self, state: State, library: Library | None = None, notice: str = "") -> None:
         super().__init__(state=state, notice=notice)
         self.library = library or Library()
-        self.courier = Courier()
-        self.lane = Lane(self.courier)
+        self.dispatcher = Dispatcher()
+        self.runner = JobRunner(self.dispatcher)
         self.error: Exception | None = None
         self.series: list[Series] = []  # the latest timings, for a snapshot
         self._outputs: list[Output[Any, Any]] = []
-        self._lanes = [self.lane]
+        self._runners = [self.runner]
         self._solving: State | None = None
         self._refused: State | None = None
         self._forgiving = False
@@ -77,7 +77,7 @@ class Store(param.Parameterized):
 
     def go(self, state: State) -> None:
         if state != self.state:
-            with self.courier.batch():
+            with self.dispatcher.batch():
                 self.state = state
                 self.refresh()
 
@@ -89,25 +89,25 @@ class Store(param.Parameterized):
     def add(self, output: Output[Any, Any]) -> None:
         self._outputs.append(output)
 
-    def new_lane(self) -> Lane:
-        self._lanes.append(Lane(self.courier))
-        return self._lanes[-1]
+    def new_runner(self) -> JobRunner:
+        self._runners.append(JobRunner(self.dispatcher))
+        return self._runners[-1]
 
     def stop(self) -> None:
         """Give up the running solve, and return the controls to what the plots show."""
-        self.lane.cancel()
+        self.runner.cancel()
         self.go(self.shown if self.solved else self.state.with_problem(State()))
 
     def wait(self, timeout: float | None = None, *, everything: bool = False) -> None:
-        lanes = self._lanes if everything else [self.lane]
-        while any(lane.running for lane in lanes):
-            for lane in lanes:
-                lane.wait(timeout)
+        runners = self._runners if everything else [self.runner]
+        while any(runner.running for runner in runners):
+            for runner in runners:
+                runner.wait(timeout)
 
     def close(self) -> None:
-        for lane in self._lanes:
-            lane.abandon()
-        self.courier.detach()
+        for runner in self._runners:
+            runner.abandon()
+        self.dispatcher.detach()
 
     def refresh(self) -> None:
         """Start whatever the state needs and the page lacks."""
@@ -115,12 +115,12 @@ class Store(param.Parameterized):
         is_solved = self.solved is not None and self.solved.problem == problem
         if is_solved or problem == self._refused:
             if self._solving is not None:
-                self.lane.cancel()
+                self.runner.cancel()
                 self._solving = None
             if is_solved:
                 self._refused = self.error = self.mistake = None
             self._refresh_outputs()
-        elif problem != self._solving or not self.lane.running:
+        elif problem != self._solving or not self.runner.running:
             self._solving, self._refused = problem, None
             for output in self._outputs:
                 output.pause()
@@ -134,7 +134,7 @@ class Store(param.Parameterized):
         if solved is None:
             return
         # While a slider is dragged, cancelling every picture for the next would show none.
-        if not self.lane.running and any(o.stale(solved.outcome, state) for o in self._quick()):
+        if not self.runner.running and any(o.stale(solved.outcome, state) for o in self._quick()):
             self._start(state, lambda job: solved)
         for output in self._outputs:
             output.resume(solved.outcome, state)
@@ -150,7 +150,7 @@ class Store(param.Parameterized):
             stale = [output for output in quick if output.stale(solved.outcome, state)]
             return solved, job.run(lambda _: [o.prepare(solved.outcome, state) for o in stale])
 
-        self.lane.start(work, self._finish, self._fail)
+        self.runner.start(work, self._finish, self._fail)
 
     def _finish(self, result: tuple[Solved, list[Callable[[], None]]]) -> None:
         self._solving, self._forgiving = None, False

@@ -17,8 +17,8 @@ from typing import IO, Any, TypeVar, cast
 
 from waveext_core import LimitError
 
-from .answers import Answers
-from .turns import WAITING, Progress, Turns
+from .result_cache import ResultCache
+from .slots import WAITING, Progress, Slots
 
 __all__ = ["WAITING", "Pool"]
 
@@ -100,10 +100,10 @@ class _Worker:
 class Pool:
     """Workers that start on demand, one for each turn, shared by all sessions."""
 
-    def __init__(self, turns: Turns, niceness: int) -> None:
+    def __init__(self, slots: Slots, niceness: int) -> None:
         self._niceness = niceness
-        self._turns = turns
-        self._answers = Answers()
+        self._slots = slots
+        self._results = ResultCache()
         self._idle: list[_Worker] = []
         self._lock = threading.Lock()
         self._reaper: threading.Timer | None = None
@@ -111,18 +111,18 @@ class Pool:
     def run(self, task: Callable[[Progress], T], progress: Progress, visitor: object) -> T:
         """Return ``task(progress)``, computed in a worker. Raising from ``progress`` stops it."""
         message = pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
-        answer = self._answers.take(message, visitor)
+        answer = self._results.take(message, visitor)
         if answer is None:
-            with self._turns.take(progress):  # somebody ahead may ask the same
-                answer = self._answers.take(message, visitor)
+            with self._slots.take(progress):  # somebody ahead may ask the same
+                answer = self._results.take(message, visitor)
                 if answer is None:
                     answer = self._compute(message, progress)
-                    self._answers.keep(message, answer, visitor)
+                    self._results.keep(message, answer, visitor)
         return cast(T, pickle.loads(answer))
 
     def release(self) -> None:
         """Let go of the idle workers and the kept answers."""
-        self._answers.clear()
+        self._results.clear()
         self._reap(idle_seconds=0)
 
     def _compute(self, message: bytes, progress: Progress) -> bytes:

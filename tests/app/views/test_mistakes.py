@@ -92,7 +92,7 @@ def blocked(screen):
 
 def test_the_latest_request_wins(show):
     screen = show(n=16)
-    release, slow = blocked(screen), screen.store.lane._job
+    release, slow = blocked(screen), screen.store.runner._job
     screen.set("Formula", "x - y", settle=False)
     release.set()
     assert slow.finished.wait(60)
@@ -104,7 +104,7 @@ def test_the_latest_request_wins(show):
 def test_a_long_solve_shows_progress_and_can_be_cancelled(show):
     screen = show(n=16)
     release, store = blocked(screen), screen.store
-    while store.lane.status is None:
+    while store.runner.status is None:
         with pytest.raises(TimeoutError):
             store.wait(0.05)
     assert "Solving" in screen.text()

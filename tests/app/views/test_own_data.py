@@ -31,7 +31,7 @@ def upload(screen, kind, name, content):
 
 
 def finish_reading(screen):
-    screen.store._lanes[-1].wait(120)
+    screen.store._runners[-1].wait(120)
     screen.settle()
 
 

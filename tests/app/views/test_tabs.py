@@ -158,7 +158,7 @@ def test_only_plots_in_view_are_computed(show, monkeypatch):
     screen.click("Levels")
     hidden = screen.model("levels.partial.image")
     screen.set("Formula", "x")
-    assert len(drawn) == 1 and not any(lane.running for lane in screen.store._lanes)
+    assert len(drawn) == 1 and not any(runner.running for runner in screen.store._runners)
     screen.click("Fit")
     assert len(drawn) == 2
     before = hidden.data["image"][0]
@@ -195,9 +195,9 @@ def test_a_sweep_that_proves_slow_ends_at_the_chosen_size(show, monkeypatch):
 
 def test_a_sweep_can_be_stopped_and_repeated(show):
     screen = show(1)
-    lane = screen.store._lanes[1]
-    assert lane.running
+    runner = screen.store._runners[1]
+    assert runner.running
     screen.click("Stop")
-    assert not lane.running and "Stopped" in screen.text()
+    assert not runner.running and "Stopped" in screen.text()
     screen.click("Repeat")
-    assert lane.running
+    assert runner.running

@@ -11,12 +11,12 @@ import pytest
 from waveext_app.bench.classroom import SLOW_FORMULA
 from waveext_app.model.library import Library
 from waveext_app.model.state import State
-from waveext_app.work.answers import Answers
-from waveext_app.work.courier import Courier
-from waveext_app.work.jobs import Lane
+from waveext_app.work.dispatcher import Dispatcher
+from waveext_app.work.jobs import JobRunner
 from waveext_app.work.placement import place_for
+from waveext_app.work.result_cache import ResultCache
+from waveext_app.work.slots import Slots
 from waveext_app.work.store import Store
-from waveext_app.work.turns import Turns
 from waveext_app.work.workers import Pool
 
 
@@ -38,30 +38,30 @@ def experiment(**changes):
 
 @pytest.fixture
 def pool():
-    made = Pool(Turns(1), niceness=0)
+    made = Pool(Slots(1), niceness=0)
     yield made
     made.release()
 
 
 def test_a_full_queue_makes_the_next_wait_and_waiting_can_be_given_up():
-    turns = Turns(1)
-    with turns.take(give_up), pytest.raises(GaveUp), turns.take(give_up):
+    slots = Slots(1)
+    with slots.take(give_up), pytest.raises(GaveUp), slots.take(give_up):
         pass
-    with turns.take(give_up):
+    with slots.take(give_up):
         pass
 
 
 def test_slow_holders_stop_counting_up_to_the_spare_places():
-    turns = Turns(1, patience=-1, spare=2)
+    slots = Slots(1, patience=-1, spare=2)
     with contextlib.ExitStack() as holders:
         for _ in range(3):
-            holders.enter_context(turns.take(give_up))
+            holders.enter_context(slots.take(give_up))
         with pytest.raises(GaveUp):
-            holders.enter_context(turns.take(give_up))
+            holders.enter_context(slots.take(give_up))
 
 
 def test_an_answer_goes_once_to_each_other_visitor_who_asks_the_same():
-    answers, first, second = Answers(), Somebody(), Somebody()
+    answers, first, second = ResultCache(), Somebody(), Somebody()
     answers.keep(b"task", b"answer", first)
     assert answers.take(b"other task", second) is None
     assert answers.take(b"task", first) is None
@@ -69,7 +69,7 @@ def test_an_answer_goes_once_to_each_other_visitor_who_asks_the_same():
 
 
 def test_old_answers_make_room():
-    answers, keeper = Answers(), Somebody()
+    answers, keeper = ResultCache(), Somebody()
     for task in range(7):
         answers.keep(bytes([task]), bytes(10_000_000), keeper)
     kept = [answers.take(bytes([task]), Somebody()) is not None for task in range(7)]
@@ -125,7 +125,7 @@ def test_giving_up_kills_a_worker_that_does_not_listen(pool, monkeypatch):
 
 
 def test_the_latest_job_wins_and_cancelled_threads_do_not_pile_up():
-    lane, results, started = Lane(Courier()), [], []
+    runner, results, started = JobRunner(Dispatcher()), [], []
     running, release = threading.Semaphore(0), threading.Event()
 
     def deaf(number):
@@ -135,14 +135,14 @@ def test_the_latest_job_wins_and_cancelled_threads_do_not_pile_up():
         return number
 
     for number in range(6):
-        earlier = lane._job
-        lane.start(lambda job, number=number: deaf(number), results.append, results.append)
+        earlier = runner._job
+        runner.start(lambda job, number=number: deaf(number), results.append, results.append)
         if number < 2:
             assert running.acquire(timeout=60)
         elif number > 2:
             assert earlier.finished.wait(60)
     release.set()
-    lane.wait(60)
+    runner.wait(60)
     assert (started, results) == ([0, 1, 5], [5])
 
 

@@ -14,7 +14,7 @@ WAITING = "waiting for a turn"
 _POLL_SECONDS = 0.1
 
 
-class Turns:
+class Slots:
     """Lets ``size`` callers in at once, in order of arrival.
 
     Whoever stays longer than ``patience`` seconds stops counting, up to ``spare`` of them.

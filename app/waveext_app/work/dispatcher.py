@@ -19,11 +19,11 @@ _CONNECT_SECONDS = 30.0  # an output that no browser shows must not hold up the 
 _SETTLE_SECONDS = 0.3
 
 
-class Courier:
+class Dispatcher:
     """Delivers on a server session's event loop, on a notebook's, or when asked to."""
 
     def __init__(self) -> None:
-        self._letters: deque[Callable[[], object]] = deque()
+        self._pending: deque[Callable[[], object]] = deque()
         self._document: Document | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._displays: list[Any] = []
@@ -37,23 +37,25 @@ class Courier:
         with contextlib.suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
         if document is not None and document.session_context is not None:
-            self._loop = document.session_context.server_context.application_context.io_loop.asyncio_loop
+            self._loop = (
+                document.session_context.server_context.application_context.io_loop.asyncio_loop
+            )
             if document is not self._document:
                 self._document = document
                 pn.state.onload(self._schedule)  # `loaded` turns true only after this
         elif display is not None:
             self._displays.append(display)
             self._quiet_until = time.monotonic() + _CONNECT_SECONDS
-        if self._letters:
+        if self._pending:
             self._schedule()
 
     def detach(self) -> None:
         self._document = self._loop = None
-        self._letters.clear()
+        self._pending.clear()
         self._displays.clear()
 
     def post(self, callback: Callable[[], object]) -> None:
-        self._letters.append(callback)
+        self._pending.append(callback)
         self._schedule()
 
     def _schedule(self) -> None:
@@ -69,7 +71,7 @@ class Courier:
             self._loop.call_later(_SETTLE_SECONDS, self._wake)
         elif document is None:
             self.deliver()
-        elif self._letters and document.session_context is not None:
+        elif self._pending and document.session_context is not None:
             document.add_next_tick_callback(lambda: self._deliver_unless_loading())
 
     def _is_connecting(self) -> bool:
@@ -91,10 +93,10 @@ class Courier:
         """Run the waiting callbacks, and send what they changed as one batch."""
         try:
             with self.batch():
-                while self._letters:
-                    self._letters.popleft()()
+                while self._pending:
+                    self._pending.popleft()()
         finally:
-            if self._letters:  # one failed, which must not hold up the rest
+            if self._pending:  # one failed, which must not hold up the rest
                 self._schedule()
 
     @contextlib.contextmanager

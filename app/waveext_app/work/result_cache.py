@@ -13,27 +13,27 @@ _MAX_ENTRIES = 500
 _KEPT_SECONDS = 300.0
 
 
-class _Answer(NamedTuple):
+class _Entry(NamedTuple):
     content: bytes
     made: float
     given_to: WeakSet[object]
 
 
-class Answers:
+class ResultCache:
     """Pickled results by pickled task, so nobody can get one without asking the very same.
 
     Each visitor gets an answer once: asking again, as "Repeat" does, computes it afresh.
     """
 
     def __init__(self) -> None:
-        self._answers: dict[bytes, _Answer] = {}
+        self._entries: dict[bytes, _Entry] = {}
         self._lock = threading.Lock()
 
     def take(self, task: bytes, visitor: object) -> bytes | None:
         key = hashlib.sha256(task).digest()
         with self._lock:
             self._trim()
-            answer = self._answers.get(key)
+            answer = self._entries.get(key)
             if answer is None or visitor in answer.given_to:
                 return None
             answer.given_to.add(visitor)
@@ -44,19 +44,19 @@ class Answers:
             return
         key = hashlib.sha256(task).digest()
         with self._lock:
-            earlier = self._answers.pop(key, None)
+            earlier = self._entries.pop(key, None)
             given_to = WeakSet([visitor, *(earlier.given_to if earlier else ())])
-            self._answers[key] = _Answer(content, time.monotonic(), given_to)
+            self._entries[key] = _Entry(content, time.monotonic(), given_to)
             self._trim()
 
     def clear(self) -> None:
         with self._lock:
-            self._answers.clear()
+            self._entries.clear()
 
     def _trim(self) -> None:
-        total = sum(len(answer.content) for answer in self._answers.values())
-        for key, answer in list(self._answers.items()):  # the oldest come first
-            has_room = total <= _MAX_BYTES and len(self._answers) <= _MAX_ENTRIES
+        total = sum(len(answer.content) for answer in self._entries.values())
+        for key, answer in list(self._entries.items()):  # the oldest come first
+            has_room = total <= _MAX_BYTES and len(self._entries) <= _MAX_ENTRIES
             if has_room and time.monotonic() - answer.made < _KEPT_SECONDS:
                 break
-            total -= len(self._answers.pop(key).content)
+            total -= len(self._entries.pop(key).content)
