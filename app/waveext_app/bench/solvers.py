@@ -10,9 +10,9 @@ from contextlib import suppress
 from functools import partial
 
 from ..engine import MAX_BYTES, Cost, estimate, suitesparse
-from ..reproduce.experiments import BY_DIMENSION
-from ..reproduce.growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
-from ..reproduce.runner import Runner
+from ..model.paper.growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
+from ..model.paper.problems import BY_DIMENSION
+from ..model.paper.runner import Runner
 from .memory import in_fresh_process
 from .table import Table, best_time
 

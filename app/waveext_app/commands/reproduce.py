@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from ..engine import MAX_BYTES, Cost, atomic_write, checked_positive
-from ..reproduce.runner import Runner
+from ..model.paper.runner import Runner
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

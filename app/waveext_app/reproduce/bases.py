@@ -7,10 +7,10 @@ import numpy as np
 from waveext_core import Wavelet
 
 from ..engine import Array, Taps
+from ..model.paper.problems import published
+from ..model.paper.runner import Runner
 from .document import Pair, Picture, Row, Section, Table, compared, number
 from .drawing import BLUE, RED, panels, picture
-from .experiments import published
-from .runner import Runner
 
 _ROUNDING = 1e-10
 

@@ -7,10 +7,10 @@ import platform
 import time
 from importlib.metadata import version
 
+from ..model.paper.problems import published
+from ..model.paper.runner import Runner
 from . import bases, residuals, smoothing, speed
 from .document import page
-from .experiments import published
-from .runner import Runner
 
 _SECTIONS = (
     bases.functions_and_transform,

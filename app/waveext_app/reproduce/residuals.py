@@ -11,10 +11,10 @@ import numpy as np
 from waveext_core import Wavelet
 
 from ..engine import PAPER_WAVELETS
+from ..model.paper.problems import AZ_SOLVERS, DISK, by_n, published
+from ..model.paper.runner import Runner
 from .document import Pair, Picture, Section, Table, compared, number, percent
 from .drawing import beside, legend, panels, picture
-from .experiments import AZ_SOLVERS, DISK, by_n, published
-from .runner import Runner
 
 TOLERANCE = 0.02
 _RESIDUAL, _NORM = "disk_q4_residual", "disk_q4_coefficient_norm"

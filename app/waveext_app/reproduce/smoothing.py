@@ -11,10 +11,10 @@ from matplotlib.colors import LogNorm
 from waveext_core import Approximation
 
 from ..engine import levels, outline
+from ..model.paper.problems import RING, SMOOTHING_1D, SMOOTHING_2D, Experiment, published
+from ..model.paper.runner import Runner
 from .document import Pair, Picture, Section, Table, compared, number
 from .drawing import BLUE, BROWN, RED, panels, picture
-from .experiments import RING, SMOOTHING_1D, SMOOTHING_2D, Experiment, published
-from .runner import Runner
 
 Fits = Mapping[str, Approximation]
 

@@ -7,11 +7,11 @@ from statistics import median
 from typing import NamedTuple
 
 from ..engine import PAPER_WAVELETS
+from ..model.paper.growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
+from ..model.paper.problems import BY_DIMENSION, by_n, published
+from ..model.paper.runner import Runner
 from .document import Pair, Picture, Row, Section, Table, number
 from .drawing import beside, legend, panels, picture
-from .experiments import BY_DIMENSION, by_n, published
-from .growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
-from .runner import Runner
 
 # A slope moves by about this much if one of its two times is 20 % off.
 _SCATTER = 0.1

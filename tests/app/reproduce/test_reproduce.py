@@ -8,10 +8,11 @@ import pytest
 
 from waveext_app.bench import solvers as bench
 from waveext_app.commands import main
-from waveext_app.reproduce import growth, residuals, speed
+from waveext_app.model.paper import growth
+from waveext_app.model.paper.problems import DISK, published
+from waveext_app.model.paper.runner import Runner
+from waveext_app.reproduce import residuals, speed
 from waveext_app.reproduce.document import Section, Table, number, page
-from waveext_app.reproduce.experiments import DISK, published
-from waveext_app.reproduce.runner import Runner
 from waveext_core._discrete.budget import Cost
 from waveext_core._solvers.linear import suitesparse
 

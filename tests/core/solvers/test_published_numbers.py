@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from waveext_app.reproduce.experiments import DISK, RING, SMOOTHING_1D, published
+from waveext_app.model.paper.problems import DISK, RING, SMOOTHING_1D, published
 from waveext_core._problem.duals import PAPER_WAVELETS
 
 

@@ -8,7 +8,7 @@ import pywt
 from scipy.interpolate import BSpline
 
 import waveext_core as wx
-from waveext_app.reproduce.experiments import published
+from waveext_app.model.paper.problems import published
 from waveext_core._linalg.banded import Banded
 from waveext_core._linalg.taps import Taps
 

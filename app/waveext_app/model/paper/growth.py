@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
-from ..engine import SOLVERS
-from .experiments import AZ_SOLVERS, BY_DIMENSION
+from ...engine import SOLVERS
+from .problems import AZ_SOLVERS, BY_DIMENSION
 from .runner import Runner
 
 TIMED_SOLVERS = (*AZ_SOLVERS, "sparse-qr")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from waveext_core import Approximation, Ball, Box, Disk, Domain, Interval
 
-from ..engine import compute
+from ...engine import compute
 
 
 class Experiment(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from waveext_core import Approximation, LimitError
 
-from ..engine import Cost, suitesparse
-from .experiments import Experiment
+from ...engine import Cost, suitesparse
+from .problems import Experiment
 
 
 class Omitted(NamedTuple):

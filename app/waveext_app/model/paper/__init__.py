@@ -1,0 +1,1 @@
+"""The paper's test problems and published numbers, for the report and the benchmarks."""
