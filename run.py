@@ -2,13 +2,16 @@
 
 python run.py             open the dashboard
 python run.py test        run the tests; further arguments go to pytest
-python run.py check       run ruff and mypy
+python run.py check       run ruff, mypy and the check of the layers
 python run.py COMMAND     any waveext command, such as extend, bench or reproduce
+
+WAVEEXT_VENV names another folder than .venv.
 """
 
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import shutil
 import subprocess
@@ -17,7 +20,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+ENVIRONMENT = ROOT / os.environ.get("WAVEEXT_VENV", ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXTRAS = {"test": "dev", "check": "dev", "bench": "dev"}
 
@@ -56,6 +59,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"waveext needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
     # Nothing is compiled on install, so each worker process would compile SciPy anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a cp1252 pipe cannot take every folder's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     command = arguments[0] if arguments else ""
     if not install(EXTRAS.get(command, "sparse")):
         if command in EXTRAS:
@@ -67,6 +72,7 @@ def main(arguments: list[str]) -> int:
         return (
             python("-m", "ruff", "check")
             or python("-m", "ruff", "format", "--check")
+            or subprocess.call([PYTHON.with_name("lint-imports")], cwd=ROOT)
             or python("-m", "mypy")
         )
     if command == "test":

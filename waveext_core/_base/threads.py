@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,14 +12,25 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+_ACCELERATE = "/System/Library/Frameworks/Accelerate.framework/Accelerate"
+_SINGLE_THREADED = 1  # Accelerate's BLAS_THREADING_SINGLE_THREADED
+
 _lock = threading.Lock()
 _running: dict[int, list[bool]] = {}
 _allowed: list[int] = []
+_accelerate_allowed: dict[int, int] = {}
 
 
 @cache
 def _libraries() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+@cache
+def _accelerate() -> Any:
+    """Apple's BLAS, which threadpoolctl does not know, if it has the switch of macOS 15."""
+    library = ctypes.CDLL(_ACCELERATE) if sys.platform == "darwin" else None
+    return library if hasattr(library, "BLASSetThreading") else None
 
 
 @contextmanager
@@ -54,3 +67,9 @@ def _rebalance() -> None:
             # lets go, and other threads are silently ignored.
             if hasattr(library, "clear_controlling_thread"):
                 library.clear_controlling_thread()
+    if accelerate := _accelerate():  # its setting belongs to the calling thread: one or all
+        me = threading.get_ident()
+        allowed = _accelerate_allowed.pop(me, accelerate.BLASGetThreading())
+        if blocks := _running.get(me):
+            _accelerate_allowed[me] = allowed
+        accelerate.BLASSetThreading(_SINGLE_THREADED if blocks and not blocks[-1] else allowed)

@@ -4,6 +4,7 @@ import ast
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -109,3 +110,15 @@ def test_data_holds_the_fit_on_a_grid():
     np.testing.assert_allclose(data["values"][inside], (x + 2 * y**2)[inside], atol=1e-4)
     assert data["error"][inside].max() < 1e-4 and np.isnan(data["error"][~inside]).all()
     np.testing.assert_array_equal(data["coefficients"], outcome.fit.coefficients)
+
+
+def test_a_data_export_holds_all_that_version_1_held():
+    query = "domain=interval&function=exp(x)&n=16"
+    old = np.load(Path(__file__).parent / "samples" / "data-v1.npz")
+    new = np.load(io.BytesIO(export.data_file(linked(query))))
+    for name in old:
+        assert (new[name].shape, new[name].dtype) == (old[name].shape, old[name].dtype)
+    inside = old["inside"]
+    np.testing.assert_array_equal(new["inside"], inside)
+    np.testing.assert_allclose(new["x"], old["x"])
+    np.testing.assert_allclose(new["values"][inside], old["values"][inside], atol=1e-4)
