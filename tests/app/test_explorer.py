@@ -141,3 +141,22 @@ def test_an_unknown_view_lists_the_known(explore):
 def test_workers_can_import_the_package_without_panel():
     code = "import sys, waveext_app.model.uploads; assert 'panel' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_importing_and_showing_leave_panels_configuration_alone():
+    code = """if True:
+        import copy, panel as pn
+        from bokeh.document import Document
+
+        def settings():
+            return {name: copy.copy(getattr(pn.config, name)) for name in pn.config.param}
+
+        before = settings()
+        import waveext_app.server
+        from waveext_app import Explorer
+
+        explorer = Explorer(n=8)
+        pn.Column(explorer, *map(explorer.view, ("az", "levels", "wavelets"))).get_root(Document())
+        assert settings() == before, [name for name in before if settings()[name] != before[name]]
+    """
+    subprocess.run([sys.executable, "-c", code], check=True)

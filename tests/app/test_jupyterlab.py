@@ -16,6 +16,13 @@ import pytest
 pytestmark = pytest.mark.browser
 
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "explorer.ipynb"
+LAYOUTS = (
+    "pn.Row(a, pn.Column(b))",
+    "pn.Column(pn.Row(a), pn.Row(pn.Row(b), pn.Spacer(width=900)))",
+    "pn.GridBox(a, b, ncols=2)",
+    "pn.FlexBox(a, pn.WidgetBox(b))",
+    "pn.Row(pn.Tabs(a), pn.Card(b))",
+)
 OFFLINE = (
     "--log-level=WARN",
     "--LabApp.news_url=",
@@ -69,15 +76,28 @@ def wait_for(page, name, condition):
     )
 
 
-def test_example_notebook_with_a_drawing(lab, visit):
-    notebook = visit(lab, height=1300)
-    page = notebook.page
-    page.goto(lab)
-    page.wait_for_function(
+def run_code(page, code):
+    """In place of the example's first code cell."""
+    page.evaluate(
+        "code => jupyterapp.shell.currentWidget.model.cells.get(1).sharedModel.setSource(code)",
+        code,
+    )
+    return run_cell(page, 1)
+
+
+@pytest.fixture
+def notebook(lab, visit):
+    opened = visit(lab, height=1300)
+    opened.page.goto(lab)
+    opened.page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
     )
-    notebook.errors.clear()  # JupyterLab's own, before any of ours has run
+    opened.errors.clear()  # JupyterLab's own, before any of ours has run
+    return opened
 
+
+def test_example_notebook_with_a_drawing(notebook):
+    page = notebook.page
     output = run_cell(page, 1)
     wait_for(page, "approximation.image", "model.get_length() > 0")
     x, y, values = notebook.image()
@@ -107,3 +127,24 @@ def test_example_notebook_with_a_drawing(lab, visit):
     run_cell(page, 7)
     wait_for(page, "spectrum.dots", f"{finest_level} == 6")
     assert notebook.control("n").evaluate("select => select.selectedOptions[0].text") == "16"
+
+
+def test_views_keep_their_size_in_any_layout_and_leave_the_configuration_alone(notebook):
+    page = notebook.page
+    start = """import copy, panel as pn
+def settings():
+    return {name: copy.copy(getattr(pn.config, name)) for name in pn.config.param}
+before = settings()
+from waveext_app import Explorer
+e = Explorer(n=16)
+"""
+    views = 'a, b = e.view("approximation"), e.view("extension")'
+    for index, layout in enumerate(LAYOUTS):
+        page.evaluate("window.earlier = window.Bokeh?.documents.at(-1), null")
+        run_code(page, f"{start * (index == 0)}{views}\n{layout}")
+        wait_for(page, "extension.image", "model.document != earlier && model.get_length() > 0")
+        for name in ("approximation", "extension"):
+            size = notebook.evaluate(name, "Bokeh.index.find_one(model).frame.bbox.size")
+            assert min(size.values()) >= 220, (layout, name, size)
+    changed = "[name for name, value in settings().items() if value != before[name]]"
+    assert run_code(page, f"print('changed:', {changed})").inner_text().strip() == "changed: []"

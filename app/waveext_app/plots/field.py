@@ -59,7 +59,9 @@ class FieldPlot:
         plot.x_range, plot.y_range = self.viewport.ranges
         self.picture: Picture | None = None
         self._numbers = base.Numbers()
-        self._is_known = CustomJS(code="export default (_, __, {value}) => !isNaN(value)")
+        # Not a module: Bokeh would pause to import it while it builds a tab, and a widget that
+        # changes during that pause throws.
+        self._is_known = CustomJS(code="return !isNaN(cb_data.value)", module=False)
         self._labels: tuple[str, ...] = ()
         self._outline = ColumnDataSource({"x": [], "y": []}, name=f"{name}.outline")
         self.intervals = ColumnDataSource({"x0": [], "x1": []}, name=f"{name}.intervals")

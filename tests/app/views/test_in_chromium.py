@@ -216,28 +216,23 @@ def test_the_other_tabs_paint_and_answer(dashboard):
     expect(d.page.get_by_role("heading", name="Levels 0 to 2")).to_be_visible()
 
 
-def test_a_widget_may_change_before_it_is_drawn(dashboard):
-    shown = dashboard.open().page.evaluate(
-        """async () => {
-          const {Slider, Select, TextInput, RadioButtonGroup} = Bokeh.Models
-          const cases = [
-            [new Slider({start: 0, end: 1, value: 0}), {end: 8, value: 5}, {value: 6}],
-            [new Select({options: ["a", "b"], value: "a"}), {value: "b"}, {value: "a"}],
-            [new TextInput({value: "a"}), {value: "b"}, {value: "c"}],
-            [new RadioButtonGroup({labels: ["a", "b"], active: 0}), {active: 1}, {active: 0}],
-          ]
-          const read = view => view.input_el?.value
-            ?? view.shadow_el.querySelector(".bk-active, .bk-slider-value").textContent
-          const shown = []
-          for (const [model, early, late] of cases) {
-            const view = await Bokeh.require("core/build_views").build_view(model)
-            model.setv(early)
-            view.render()
-            shown.push(read(view))
-            model.setv(late)
-            shown.push(read(view))
+def test_a_widget_may_change_while_its_tab_is_being_built(dashboard):
+    """Bokeh throws if a message comes between a widget's creation and its first drawing."""
+    d = dashboard.open(n=16)
+    d.page.evaluate(
+        """() => {
+          const [document, { port1, port2 }] = [Bokeh.documents[0], new MessageChannel()]
+          window.changes = 0
+          port1.onmessage = () => {  // in every gap between two of the browser's tasks
+            const plot = document.get_model_by_name("levels.map")
+            for (const model of plot ? document.all_models : []) {
+              if (model.type == "Slider") model.setv({ title: `${++changes}` }, { sync: false })
+            }
+            if (!(plot && Bokeh.index.find_one(plot)?.el.isConnected)) port2.postMessage(0)
           }
-          return shown
+          port2.postMessage(0)
         }"""
     )
-    assert shown == ["5", "6", "b", "a", "b", "c", "b", "a"]
+    d.click("Levels")
+    d.wait_for("levels.wavelet.image")
+    assert d.page.evaluate("changes") > 0 and not d.errors
