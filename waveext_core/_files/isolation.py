@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import os
-import pickle
-import subprocess
-import sys
+import contextlib
+import shutil
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .._base.errors import InputError
+from .._base.processes import WorkerStartError, WorkerTimeoutError, call_once
 from .source import Source
 
 _SECONDS = 120
@@ -21,38 +21,28 @@ T = TypeVar("T")
 
 
 def isolated(function: Callable[..., T], source: Source, *arguments: Any) -> T:
-    """``function(source, *arguments)`` in a child process, with the upload saved as a file."""
-    assert isinstance(source.content, bytes)
+    """``function(source, *arguments)`` in a child process, on a copy of the file.
+
+    The child works in the copy's temporary folder, so it needs no path that is not ASCII.
+    """
+    copy = replace(source, content=Path("input"))
     with tempfile.TemporaryDirectory() as folder:
-        upload, answer = Path(folder, "upload"), Path(folder, "answer")
-        upload.write_bytes(source.content)
-        # Only this call and its answer are pickled, never the content of the upload.
-        call = pickle.dumps((function, (replace(source, content=upload), *arguments)))
+        with source.open() as old, Path(folder, "input").open("wb") as new:
+            shutil.copyfileobj(old, new)
         try:
-            child = subprocess.run(
-                [sys.executable, "-P", "-c", f"import {__name__} as m; m.answer_call()", answer],
-                input=call,
-                capture_output=True,
-                timeout=_SECONDS,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            return call_once(
+                partial(_call_in, folder, function, copy, *arguments), seconds=_SECONDS
             )
-        except subprocess.TimeoutExpired:
+        except (InputError, WorkerStartError):
+            raise
+        except WorkerTimeoutError:
             raise source.error(f"reading it took over {_SECONDS} s. It may be damaged.") from None
-        if child.returncode != 0:
-            error = source.error("it crashed the library that reads it. It may be damaged.")
-            error.add_note(child.stderr.decode(errors="replace")[-2000:])
-            raise error
-        result = pickle.loads(answer.read_bytes())
-    if isinstance(result, InputError):
-        raise result
-    return result
+        except Exception as error:
+            raise source.error(
+                "it crashed the library that reads it. It may be damaged."
+            ) from error
 
 
-def answer_call() -> None:
-    """The child's side of `isolated`."""
-    function, arguments = pickle.load(sys.stdin.buffer)
-    try:
-        result = function(*arguments)
-    except InputError as error:
-        result = error
-    Path(sys.argv[1]).write_bytes(pickle.dumps(result))
+def _call_in(folder: str, function: Callable[..., T], *arguments: Any) -> T:
+    with contextlib.chdir(folder):
+        return function(*arguments)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ from .source import Source
 
 # The NetCDF and HDF5 libraries must not be entered from two threads at once.
 _LIBRARY = threading.RLock()
+# On Windows, the NetCDF library may misread a path that is not ASCII.
+_ASCII_PATHS_ONLY = sys.platform == "win32"
 # These describe the stored numbers. The filled field is stored unpacked, and may leave their range.
 _STALE_ATTRIBUTES = (
     *("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"),
@@ -41,10 +44,15 @@ def _opened(source: Source) -> Iterator[Any]:
         yield dataset
 
 
+def _is_direct(content: Path | bytes) -> bool:
+    """Whether the library may open this in our own process."""
+    return isinstance(content, Path) and (str(content).isascii() or not _ASCII_PATHS_ONLY)
+
+
 def read_netcdf(source: Source) -> Field:
-    if isinstance(source.content, Path):
+    if _is_direct(source.content):
         return _read(source)
-    field = isolated(_read_upload, source)
+    field = isolated(_read_upload if isinstance(source.content, bytes) else _read, source)
     return replace(field, origin=field.origin._replace(source=source))
 
 
@@ -91,7 +99,13 @@ def _check_complete(source: Source) -> None:
 
 def _check_self_contained(source: Source) -> None:
     """HDF5 can point at other files, which would let an upload read the server's disk."""
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise source.error(
+            "an uploaded NetCDF-4 file is checked with h5py, which is not installed. Run "
+            "`pip install h5py`, save the file as NetCDF-3, or use `waveext extend` on it."
+        ) from None
 
     def points_elsewhere(name: str, link: Any) -> bool | None:
         if not isinstance(link, h5py.HardLink):
@@ -164,13 +178,25 @@ def _attributes(variable: Any) -> tuple[tuple[str, Any], ...]:
 
 def write_netcdf(field: Field, path: Path) -> None:
     """Write a copy of the field's file with the field replaced, or else a new file."""
-    if isinstance(field.origin, Variable):
-        source = field.origin.source
-        arguments = (field.origin.path, field.data, path)
-        if isinstance(source.content, Path):
-            _write_copy(source, *arguments)
-        else:
-            isolated(_write_copy, source, *arguments)
+    source = field.origin.source if isinstance(field.origin, Variable) else None
+    if _is_direct(path) and (source is None or _is_direct(source.content)):
+        _write(source, field, path)
+    elif source is None:
+        path.write_bytes(isolated(_written, Source(b"", path.name), field))
+    else:  # the child has the content as a file
+        bare = replace(field, origin=field.origin._replace(source=None))
+        path.write_bytes(isolated(_written, source, bare))
+
+
+def _written(source: Source, field: Field) -> bytes:
+    path = Path("output.nc")
+    _write(source if isinstance(field.origin, Variable) else None, field, path)
+    return path.read_bytes()
+
+
+def _write(source: Source | None, field: Field, path: Path) -> None:
+    if source is not None:
+        _write_copy(source, field.origin.path, field.data, path)
         return
     names = [_valid_name(axis.name) for axis in field.axes]
     with _LIBRARY, netCDF4.Dataset(path, "w") as new:

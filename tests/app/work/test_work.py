@@ -101,15 +101,15 @@ def test_a_worker_shares_answers_reports_errors_and_is_replaced_if_it_dies(pool)
     with pytest.raises(ValueError, match="NaN"):
         run(experiment(function="sqrt(-x)"), first)
 
-    worker = pool._idle[0].process
+    worker = psutil.Process(next(iter(pool._idle))._process.pid)
     with pytest.raises(ValueError, match="ran out of memory or crashed"):
         slow = experiment(function=SLOW_FORMULA, n=512)
-        pool.run(slow.run, lambda *_: worker.kill(), first)
+        pool.run(slow.run, lambda *_: worker.is_running() and worker.kill(), first)
     assert run(small, first).fit.n == (8, 8)
 
 
 def test_giving_up_kills_a_worker_that_does_not_listen(pool, monkeypatch):
-    monkeypatch.setattr("waveext_app.work.workers._GRACE_SECONDS", 0)
+    monkeypatch.setattr("waveext_core._base.processes._GRACE_SECONDS", 0)
     before, busy = set(psutil.Process(os.getpid()).children()), []
 
     def give_up_once_busy(*_):
@@ -122,6 +122,17 @@ def test_giving_up_kills_a_worker_that_does_not_listen(pool, monkeypatch):
         pool.run(experiment(function=SLOW_FORMULA, n=512).run, give_up_once_busy, Somebody())
     assert not busy[0].is_running()
     assert pool.run(experiment(n=8).run, lambda *_: None, Somebody()).fit.n == (8, 8)
+
+
+def test_a_worker_has_a_time_limit_and_leaves_when_idle(pool, monkeypatch):
+    monkeypatch.setattr("waveext_app.work.workers._IDLE_SECONDS", 0.2)
+    pool.run(experiment(n=8).run, lambda *_: None, Somebody())
+    ((worker, timer),) = pool._idle.items()
+    timer.join(60)
+    assert not worker.alive
+    monkeypatch.setattr("waveext_app.work.workers._DEADLINE_SECONDS", 0)
+    with pytest.raises(ValueError, match="Stopped after 0 s"):
+        pool.run(experiment(function=SLOW_FORMULA, n=512).run, lambda *_: None, Somebody())
 
 
 def test_the_latest_job_wins_and_cancelled_threads_do_not_pile_up():

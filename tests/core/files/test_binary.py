@@ -1,10 +1,10 @@
 import io
 import struct
 import sys
+import tempfile
 import zipfile
 import zlib
 
-import h5py
 import netCDF4
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 from waveext_core import InputError, LimitError
-from waveext_core._files import ChoiceError, field_to_bytes, read_field, write_field
+from waveext_core._files import ChoiceError, field_to_bytes, netcdf, read_field, write_field
 from waveext_core._files.isolation import isolated
 from waveext_core._files.source import Source
 
@@ -235,7 +235,42 @@ def test_a_reader_that_dies_does_not_take_the_caller_with_it():
         isolated(sys.exit, Source(b"CDF", "a.nc"))
 
 
+def test_without_h5py_only_netcdf4_uploads_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    for model in ("NETCDF3_CLASSIC", "NETCDF4"):
+        xr.DataArray(FIELD, name="v").to_netcdf(tmp_path / model, format=model, engine="netcdf4")
+    assert_array_equal(netcdf._read_upload(Source(tmp_path / "NETCDF3_CLASSIC", "a")).data, FIELD)
+    assert_array_equal(read_field(tmp_path / "NETCDF4").data, FIELD)
+    with pytest.raises(InputError, match="pip install h5py"):
+        netcdf._read_upload(Source(tmp_path / "NETCDF4", "a"))
+
+
+def test_netcdf_where_the_library_takes_only_ascii_paths(tmp_path, monkeypatch):
+    folder = tmp_path / "Zoë 数据"
+    folder.mkdir()
+    # Every process, the children too, gets a library that refuses other paths.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import netCDF4\n"
+        "def checked(path, *arguments, real=netCDF4.Dataset, **options):\n"
+        "    assert str(path).isascii()\n"
+        "    return real(path, *arguments, **options)\n"
+        "netCDF4.Dataset = checked\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(netCDF4, "Dataset", None)
+    monkeypatch.setattr(netcdf, "_ASCII_PATHS_ONLY", True)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    np.save(folder / "a.npy", FIELD)
+    write_field(read_field(folder / "a.npy"), folder / "é.nc")
+    field = read_field(folder / "é.nc")
+    assert_array_equal(field.data, FIELD)
+    (tmp_path / "copy.nc").write_bytes(field_to_bytes(field, "é.nc"))
+    monkeypatch.undo()
+    assert_array_equal(read_field(tmp_path / "copy.nc").data, FIELD)
+
+
 def test_an_upload_cannot_point_at_other_files(tmp_path):
+    h5py = pytest.importorskip("h5py")
     (tmp_path / "private").write_bytes(b"12345678")
     with h5py.File(tmp_path / "a.nc", "w") as file:
         file.create_dataset("v", (8,), "u1", external=[(str(tmp_path / "private"), 0, 8)])

@@ -3,11 +3,11 @@
 import functools
 import math
 import os
-import subprocess
 import time
 import tracemalloc
 
 import numpy as np
+import psutil
 import pytest
 
 import waveext_core as wx
@@ -104,21 +104,18 @@ def test_a_child_process_gives_the_same_result_silently(solver, monkeypatch, cap
 
 
 @pytest.mark.parametrize("reason", [Stop, KeyboardInterrupt])
-def test_stopping_kills_the_child(reason, monkeypatch):
-    started, popen = [], subprocess.Popen
-
-    def watched(*arguments, **options):
-        started.append(popen(*arguments, **options))
-        return started[-1]
+def test_stopping_kills_the_child(reason):
+    before, started = set(psutil.Process().children()), []
 
     def stop(fraction):
         if fraction > 0:
+            new = set(psutil.Process().children()) - before
+            started.extend(each for each in new if "popen_loky" in " ".join(each.cmdline()))
             raise reason
 
-    monkeypatch.setattr(subprocess, "Popen", watched)
     with pytest.raises(reason):
         child.stoppable(functools.partial(time.sleep, 3600), 3600, stop)
-    assert started[0].returncode is not None
+    assert [each.is_running() for each in started] == [False]
 
 
 def test_failures_of_the_child_reach_the_caller():

@@ -20,7 +20,14 @@ class Server:
         self.url, self._process = url, psutil.Process(pid)
 
     def workers(self) -> list[psutil.Process]:
-        return list(self._process.children(recursive=True))
+        """The child processes, apart from the resource trackers, which stay for good."""
+        found = []
+        for child in self._process.children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                command = " ".join(child.cmdline())
+                if "popen_loky" in command:
+                    found.append(child)
+        return found
 
     def megabytes(self) -> float:
         return self._total(lambda process: process.memory_info().rss) / 1e6
@@ -41,7 +48,7 @@ class Server:
 
     def _total(self, measure: Callable[[psutil.Process], float]) -> float:
         total = 0.0
-        for process in (self._process, *self.workers()):
+        for process in (self._process, *self._process.children(recursive=True)):
             with contextlib.suppress(psutil.Error):
                 total += measure(process)
         return total
