@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import gc
+import signal
 import socket
 import threading
 import webbrowser
@@ -51,6 +52,9 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
         log_function=_allow_own_address,  # Tornado calls it as each response goes out
     )
     server.start()
+    loop: Any = server.io_loop
+    with contextlib.suppress(ValueError):  # only the main thread takes signals
+        signal.signal(signal.SIGINT, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
     gc.freeze()  # collections, which stop every visitor, then skip the libraries' objects
     url = f"http://{host}:{port}/"
     print(f"waveext is running at {url} (Ctrl-C stops it)", flush=True)
@@ -58,7 +62,7 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
         print(f"Others reach it on port {port} of {socket.gethostname()} or of its IP address.")
     if show:  # some browsers keep `open` from returning
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    server.io_loop.start()
+    loop.start()
 
 
 def _claim(address: str, port: int) -> int:
