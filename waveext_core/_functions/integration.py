@@ -27,7 +27,7 @@ _MOST_PANELS = {2: 256, 3: 12}
 _DEPTH = {2: 30, 3: 14}
 _CHUNK_POINTS = 1 << 22
 
-_NODES = np.concatenate([[-1], Legendre.basis(6).deriv().roots(), [1]])
+_NODES = np.concatenate([[-1], Legendre.basis(6).deriv().roots().real, [1]])
 _WEIGHTS = 2 / (42 * Legendre.basis(6)(_NODES) ** 2)
 
 
