@@ -6,7 +6,6 @@ import asyncio
 import contextlib
 import contextvars
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -15,8 +14,9 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-_CONNECT_SECONDS = 30.0  # an output that no browser shows must not hold up the others for ever
-_SETTLE_SECONDS = 0.3
+from .connection_probe import ConnectionProbe
+
+_RETRY_SECONDS = 0.1
 
 
 class Dispatcher:
@@ -28,7 +28,8 @@ class Dispatcher:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._displays: list[Any] = []
         self._changing = threading.RLock()
-        self._quiet_until = 0.0
+        self._probe: ConnectionProbe | None = None
+        self._delivering: asyncio.Task[None] | None = None
         self.attach()
 
     def attach(self, display: Any = None) -> None:
@@ -37,20 +38,22 @@ class Dispatcher:
         with contextlib.suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
         if document is not None and document.session_context is not None:
-            self._loop = (
-                document.session_context.server_context.application_context.io_loop.asyncio_loop
-            )
+            if self._loop is None:  # Bokeh may build a session in another thread
+                server: Any = document.session_context.server_context
+                loop = server.application_context.io_loop
+                self._loop = getattr(loop, "asyncio_loop", loop)
             if document is not self._document:
                 self._document = document
                 pn.state.onload(self._schedule)  # `loaded` turns true only after this
         elif display is not None:
             self._displays.append(display)
-            self._quiet_until = time.monotonic() + _CONNECT_SECONDS
+            if self._loop is not None:
+                self._probe = ConnectionProbe(display)
         if self._pending:
             self._schedule()
 
     def detach(self) -> None:
-        self._document = self._loop = None
+        self._document = self._loop = self._probe = None
         self._pending.clear()
         self._displays.clear()
 
@@ -59,35 +62,40 @@ class Dispatcher:
         self._schedule()
 
     def _schedule(self) -> None:
-        # Only the loop's thread may add a callback: while Panel holds the document's events,
-        # the event that announces it would be held too, or lost.
         if (loop := self._loop) is not None:
             with contextlib.suppress(RuntimeError):  # the kernel may stop at any moment
                 loop.call_soon_threadsafe(self._wake, context=contextvars.Context())
 
     def _wake(self) -> None:
-        document = self._document
-        if document is None and self._loop is not None and self._is_connecting():
-            self._loop.call_later(_SETTLE_SECONDS, self._wake)
-        elif document is None:
-            self.deliver()
-        elif self._pending and document.session_context is not None:
-            document.add_next_tick_callback(lambda: self._deliver_unless_loading())
+        document, loop = self._document, self._loop
+        if loop is None or not self._pending:
+            return
+        if document is None:
+            if self._probe is not None and self._probe.is_connecting():
+                loop.call_later(_RETRY_SECONDS, self._wake)
+            else:
+                self.deliver()
+        elif self._delivering is None:
+            self._delivering = loop.create_task(self._deliver_locked(document))
 
-    def _is_connecting(self) -> bool:
-        """Whether a notebook's newest output is not listening yet, and would get half a message."""
-        now = time.monotonic()
-        if now >= self._quiet_until or not self._displays:
-            return False
-        views = [pn.state._views.get(ref) for ref in list(self._displays[-1]._models)]
-        comms = [view[3] for view in views if view is not None and view[3] is not None]
-        if all(comm._comm for comm in comms):
-            self._quiet_until = min(self._quiet_until, now + _SETTLE_SECONDS)
-        return True
+    async def _deliver_locked(self, document: Document) -> None:
+        """A next-tick callback could be lost while another thread holds the document's events."""
 
-    def _deliver_unless_loading(self) -> None:
-        if not self._is_loading():
-            self.deliver()
+        async def deliver(_: Document) -> None:  # a coroutine, so that it stays on the loop
+            if not self._is_loading():
+                self.deliver()
+
+        context: Any = document.session_context
+        try:
+            if context is None or context.destroyed:
+                return
+            if context.session is not None:  # else it is still being built
+                await context.with_locked_document(deliver)
+        finally:
+            self._delivering = None
+        if self._pending:
+            wait = _RETRY_SECONDS if context.session is None or self._is_loading() else 0
+            asyncio.get_running_loop().call_later(wait, self._wake)
 
     def deliver(self) -> None:
         """Run the waiting callbacks, and send what they changed as one batch."""
