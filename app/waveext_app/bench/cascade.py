@@ -14,13 +14,12 @@ from scipy import fft
 
 from waveext_core import Approximation, approximate
 
-from ..engine import GALLERY, Sampler, Setup, cache, suitesparse
+from ..engine import Sampler, Setup, cache, suitesparse
+from ..model.paper.problems import BY_DIMENSION
 from . import peers
 from .memory import in_fresh_process
 from .table import Table, best_time
 
-_DOMAINS = {2: GALLERY["disk"], 3: GALLERY["ball"]}
-_FUNCTIONS = {2: "exp(x*y)", 3: "exp(x*y*z)"}
 _OTHER_FUNCTION = "cos(x+2y)"
 _LARGEST_N = {"splu": 512, "SuiteSparseQR": 256, "lsmr": 256, "scaled lsmr": 256, "FITPACK": 64}
 _LONG_SECONDS = 2.0
@@ -46,17 +45,14 @@ def run(quick: bool) -> Iterator[Table]:
 
 
 def _fit(ndim: int, n: int, f: str | None = None) -> Approximation:
-    return approximate(f or _FUNCTIONS[ndim], _DOMAINS[ndim], n=n, oversampling=2, box=_box(ndim))
-
-
-def _box(ndim: int) -> list[tuple[float, float]]:
-    return [(0.0, 1.0)] * ndim
+    problem = BY_DIMENSION[ndim]
+    return approximate(f or problem.f, problem.domain, n=n, oversampling=2, box=problem.box)
 
 
 def _compare(ndim: int, n: int, names: Sequence[str]) -> dict[str, Run]:
     seconds, fit = best_time(partial(_fit, ndim, n), 7 if n**ndim <= 2**18 else 3, cache.clear)
-    runs = {"cascade": Run(seconds, fit.residual, fit.max_error(_FUNCTIONS[ndim]))}
-    target = fit.residual
+    problem, target = BY_DIMENSION[ndim], fit.residual
+    runs = {"cascade": Run(seconds, fit.residual, fit.max_error(problem.f))}
     methods: dict[str, Callable[[Sampler, Setup], peers.Outcome]] = {
         "splu": partial(peers.least_squares, peers.normal_equations),
         "SuiteSparseQR": partial(peers.least_squares, peers.suitesparse_qr),
@@ -66,8 +62,8 @@ def _compare(ndim: int, n: int, names: Sequence[str]) -> dict[str, Run]:
     }
 
     def call(name: str) -> peers.Outcome:
-        setup = Setup.checked(_DOMAINS[ndim], wavelet="cdf33", n=n, oversampling=2, box=_box(ndim))
-        return methods[name](Sampler(_FUNCTIONS[ndim], ndim), setup)
+        setup = Setup.checked(problem.domain, wavelet="cdf33", n=n, oversampling=2, box=problem.box)
+        return methods[name](Sampler(problem.f, ndim), setup)
 
     for name in names:
         if name == "SuiteSparseQR" and not suitesparse.is_installed():
@@ -121,7 +117,7 @@ def _memory(cases: Sequence[tuple[int, int]]) -> Table:
     rows = []
     for ndim, n in cases:
         fit, seconds, peak = in_fresh_process(_fit, ndim, n)
-        arrays, error = peak / (8 * (2 * n) ** ndim), fit.max_error(_FUNCTIONS[ndim])
+        arrays, error = peak / (8 * (2 * n) ** ndim), fit.max_error(BY_DIMENSION[ndim].f)
         rows.append([f"{ndim}-D", n, seconds, peak / 1e9, arrays, fit.residual, error])
     columns = ["", "n", "seconds", "GB", "sample arrays", "residual", "max error"]
     return Table("Peak memory", columns, rows)

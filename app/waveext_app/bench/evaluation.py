@@ -20,6 +20,7 @@ _CASES = [
     ("ball", "cdf33", 32),
     ("disk", "db4", 256),
 ]
+_PEER_COLUMNS = ("SciPy, s", "ratio", "difference")
 
 
 def run(quick: bool) -> Iterator[Table]:
@@ -31,19 +32,10 @@ def run(quick: bool) -> Iterator[Table]:
         seconds, values = best_time(partial(fit, *points.T.copy()))
         axes = [np.linspace(0, 1, round(count ** (1 / domain.ndim)))] * domain.ndim
         on_grid = best_time(partial(fit.on_grid, *axes))[0]
-        peer: list[float | None] = [None] * 3
+        peer: list[float | None] = [None] * len(_PEER_COLUMNS)
         if fit.wavelet.family == "cdf":
             reference, expected = best_time(partial(fit.to_scipy(), points))
             peer = [reference, seconds / reference, float(np.abs(values - expected.ravel()).max())]
         rows.append([f"{domain.ndim}-D", wavelet, size, seconds, *peer, on_grid])
-    columns = [
-        "",
-        "wavelet",
-        "n",
-        "scattered, s",
-        "SciPy, s",
-        "ratio",
-        "difference",
-        "on a grid, s",
-    ]
+    columns = ["", "wavelet", "n", "scattered, s", *_PEER_COLUMNS, "on a grid, s"]
     yield Table(f"Evaluation at {count:,} points", columns, rows)

@@ -72,9 +72,7 @@ def _against_dense(n: int) -> Table:
         for solver in ("pivoted-qr", "reduced-az-lowrank", "reduced-az")
     }
     dense = runs["pivoted-qr"][0]
-    rows = [
-        [name, seconds, dense / seconds, residual] for name, (seconds, residual) in runs.items()
-    ]
+    rows = [[name, time, dense / time, residual] for name, (time, residual) in runs.items()]
     columns = ["solver", "seconds", "times faster", "residual"]
     return Table(f"Against pivoted-qr on the disk, n = {n}", columns, rows)
 

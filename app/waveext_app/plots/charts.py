@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
+import holoviews.plotting.bokeh  # becomes the current backend only if no other is loaded
 import numpy as np
 from bokeh.document import Document
 from bokeh.models import Plot
@@ -15,6 +15,8 @@ from bokeh.models import Plot
 from ..engine import Array, Bounds
 from ..model.experiments.wavelet import Graph
 from . import base
+
+Layer = tuple[Any, dict[str, Any]]  # an element and its options
 
 _RENDERING = threading.Lock()  # HoloViews keeps the options of all objects in one registry
 _MAX_SAMPLES = 8000
@@ -31,20 +33,17 @@ def graphs(
 
     The data of graph i is named ``name.i``.
     """
-    with _RENDERING:
-        layers = []
-        colours = base.SERIES[style == "dual" :]
-        for index, ((x, y), colour) in enumerate(zip(data.values(), colours, strict=False)):
-            if style != "dots":
-                width = 2.2 if style == "line" else 1.5
-                curve = hv.Curve((x, y), "x", "y")
-                layers.append(_styled(curve, color=colour, line_width=width, tools=["hover"]))
-            if style in ("dots", "both"):
-                size = (8 if index == 0 else 5.5) if len(x) < 60 else 3.5
-                layers.append(
-                    _styled(hv.Scatter((x, y), "x", "y"), color=colour, size=size, tools=["hover"])
-                )
-        plot = _rendered(name, layers, labels, logx="x" in log, logy="y" in log, show_grid=True)
+    layers: list[Layer] = []
+    colours = base.SERIES[style == "dual" :]
+    for index, ((x, y), colour) in enumerate(zip(data.values(), colours, strict=False)):
+        look = {"color": colour, "tools": ["hover"]}
+        if style != "dots":
+            width = 2.2 if style == "line" else 1.5
+            layers.append((hv.Curve((x, y)), look | {"line_width": width}))
+        if style in ("dots", "both"):
+            size = (8 if index == 0 else 5.5) if len(x) < 60 else 3.5
+            layers.append((hv.Scatter((x, y)), look | {"size": size}))
+    plot = _rendered(name, layers, labels, logx="x" in log, logy="y" in log, show_grid=True)
     for index, renderer in enumerate(plot.renderers[:: 1 + (style == "both")]):
         renderer.data_source.name = f"{name}.{index}"  # type: ignore[attr-defined]
     key = [(label, colour) for label, colour in zip(data, colours, strict=False) if label]
@@ -74,24 +73,14 @@ def point_sets(
         )
         boundary = [np.array([[end, 0], [end, 1]]) for interval in boundary for end in interval]
     stride = len(samples) // _MAX_SAMPLES + 1
-    with _RENDERING:
-        layers = [
-            _styled(
-                hv.Points(samples[::stride]),
-                color=base.GREY,
-                size=1.3 if len(samples) > 2000 else 3,
-                line_color=None,
-            ),
-            _styled(
-                hv.Points(members),
-                color=base.ORANGE,
-                size=2.5 if len(members) > 1000 else 5.5,
-                line_color=None,
-                tools=["hover"],
-            ),
-            _styled(hv.Path(list(boundary)), color=base.BLUE, line_width=1.5),
-        ]
-        plot = _rendered(name, layers, labels)
+    grey = {"color": base.GREY, "size": 1.3 if len(samples) > 2000 else 3}
+    orange = {"color": base.ORANGE, "size": 2.5 if len(members) > 1000 else 5.5}
+    layers: list[Layer] = [
+        (hv.Points(samples[::stride]), grey | {"line_color": None}),
+        (hv.Points(members), orange | {"line_color": None, "tools": ["hover"]}),
+        (hv.Path(list(boundary)), {"color": base.BLUE, "line_width": 1.5}),
+    ]
+    plot = _rendered(name, layers, labels)
     plot.renderers[1].data_source.name = f"{name}.members"  # type: ignore[attr-defined]
     base.set_range(plot.x_range, *box[0])
     base.set_range(plot.y_range, *(box[1] if len(box) == 2 else (0, 1)))
@@ -100,16 +89,13 @@ def point_sets(
     return plot
 
 
-def _styled(element: Any, **options: Any) -> Any:
-    return element.opts(backend="bokeh", default_tools=[], **options)
-
-
-def _rendered(name: str, layers: list[Any], labels: tuple[str, str], **options: Any) -> Plot:
-    overlay = _styled(
-        hv.Overlay(layers), show_legend=False, padding=0.04, shared_axes=False, **options
-    )
-    drawn = hv.renderer("bokeh").get_plot(overlay)
-    drawn.document = Document()  # else the global document keeps the plot for ever
+def _rendered(name: str, layers: list[Layer], labels: tuple[str, str], **options: Any) -> Plot:
+    common = {"backend": "bokeh", "default_tools": []}
+    with _RENDERING:
+        overlay = hv.Overlay([element.opts(**common, **look) for element, look in layers])
+        overlay.opts(show_legend=False, padding=0.04, shared_axes=False, **common, **options)
+        drawn = hv.renderer("bokeh").get_plot(overlay)
+        drawn.document = Document()  # else the global document keeps the plot for ever
     plot: Plot = drawn.state
     base.dress(plot, name, *labels)
     plot.min_border_bottom = 48

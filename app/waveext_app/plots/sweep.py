@@ -1,4 +1,7 @@
-"""Time or error against the number of unknowns, with fitted and theoretical slopes."""
+"""Time or error against the number of unknowns, with fitted and theoretical slopes.
+
+Plain Bokeh: it is redrawn on the event loop for each point measured, too often for HoloViews.
+"""
 
 from __future__ import annotations
 
@@ -52,10 +55,6 @@ class SweepPlot:
             base.set_range(
                 self.model.y_range, *base.decades_around(ys, 0.1 + 0.08 * max(len(key), 2))
             )
-
-    def clear(self) -> None:
-        base.clear_data(self._points, self._lines, self._theory)
-        self._key.show([])
 
 
 def _key_lines(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 
 from waveext_core import Wavelet
@@ -49,11 +51,8 @@ def functions_and_transform(runner: Runner) -> Section:
 
 
 def transform_norms(wavelet: Wavelet, n: int = 1024) -> tuple[float, float]:
-    def norm(matrix: Array) -> float:
-        return float(np.sqrt(np.linalg.eigvalsh(matrix.T @ matrix)[-1]))
-
-    forward, inverse = _transform_matrices(wavelet, n)
-    return norm(forward), norm(inverse)
+    forward, inverse = (np.linalg.eigvalsh(m.T @ m)[-1] for m in _transform_matrices(wavelet, n))
+    return float(np.sqrt(forward)), float(np.sqrt(inverse))
 
 
 def discrete_duals(runner: Runner) -> Section:
@@ -137,9 +136,8 @@ def _tabulated(q: int) -> list[str]:
 
 def _defect(primal: Taps, dual: Taps, q: int) -> float:
     shifts = np.arange(-len(primal), len(primal) + 1)
-    return float(
-        np.abs(primal.at(dual.indices - q * shifts[:, None]) @ dual.values - (shifts == 0)).max()
-    )
+    products = primal.at(dual.indices - q * shifts[:, None]) @ dual.values
+    return float(np.abs(products - (shifts == 0)).max())
 
 
 def _transform_matrices(wavelet: Wavelet, n: int) -> tuple[Array, Array]:
@@ -147,33 +145,28 @@ def _transform_matrices(wavelet: Wavelet, n: int) -> tuple[Array, Array]:
 
 
 def _graphs(names: list[str], duals: list[bool], caption: str) -> Picture:
-    figure, grid = panels(len(duals), len(names), 2.3)
-    for row, dual in zip(grid, duals, strict=True):
-        for axes, name in zip(row, names, strict=True):
-            t, father, mother = Wavelet(name).graph(8, dual=dual)
-            axes.plot(t, father, BLUE, t, mother, RED, linewidth=1)
-            axes.set_title(f"{name}, dual" if dual else name)
+    figure, grid = panels([[f"{n}, dual" if dual else n for n in names] for dual in duals], 2.3)
+    for axes, (dual, name) in zip(grid.flat, product(duals, names), strict=True):
+        t, father, mother = Wavelet(name).graph(8, dual=dual)
+        axes.plot(t, father, BLUE, t, mother, RED, linewidth=1)
     return picture(figure, caption)
 
 
 def _transform_pattern() -> Picture:
-    figure, grid = panels(1, 2, 3.6)
-    matrices = _transform_matrices(Wavelet("db2"), 512)
-    for axes, matrix, title in zip(grid[0], matrices, ("W", "Inverse of W"), strict=True):
+    figure, grid = panels([["W", "Inverse of W"]], 3.6)
+    for axes, matrix in zip(grid.flat, _transform_matrices(Wavelet("db2"), 512), strict=True):
         axes.imshow(np.abs(matrix) > 1e-14, cmap="Greys")
-        axes.set_title(title)
     return picture(figure, "The entries of the db2 transform that are not zero, at n = 512.")
 
 
 def _stems(names: list[str]) -> Picture:
-    figure, grid = panels(2, len(names), 1.9, sharex="col")
+    figure, grid = panels([names, [""] * len(names)], 1.9, sharex="col")
     for column, name in zip(grid.T, names, strict=True):
         ours = Wavelet(name).sampled(4), Wavelet(name).discrete_dual(4)
         for axes, our, their in zip(column, ours, published_sequences(name, 4)[:2], strict=True):
             axes.stem(our.indices, our.values, BLUE, markerfmt=".", basefmt="0.7")
             axes.plot(their.indices, their.values, "o", color=RED, mfc="none")
             axes.locator_params("x", integer=True)
-        column[0].set_title(name)
     return picture(
         figure,
         "Sampled father functions (top) and their duals (bottom) at q = 4. Ours are the blue "

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -16,11 +17,12 @@ BLUE, RED, BROWN = "#1c63c7", "#c8372d", "#8a6a2f"
 _WIDTH_INCHES = 11.0
 
 
-def panels(rows: int, columns: int, height: float = 2.8, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure as wide as the page, and its two-dimensional array of axes."""
-    figure = Figure(figsize=(_WIDTH_INCHES, rows * height), layout="constrained")
-    grid = figure.subplots(rows, columns, squeeze=False, **sharing)
-    for axes in grid.flat:
+def panels(titles: Sequence[Sequence[str]], height: float, **sharing: Any) -> tuple[Figure, Any]:
+    """A figure as wide as the page, and a two-dimensional array of axes, one for each title."""
+    figure = Figure(figsize=(_WIDTH_INCHES, len(titles) * height), layout="constrained")
+    grid = figure.subplots(len(titles), len(titles[0]), squeeze=False, **sharing)
+    for axes, title in zip(grid.flat, chain(*titles), strict=True):
+        axes.set_title(title)
         axes.spines[["top", "right"]].set_visible(False)
     return figure, grid
 

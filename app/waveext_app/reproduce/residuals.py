@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from waveext_core import Wavelet
 
 from ..engine import PAPER_WAVELETS
+from ..model.paper.growth import TIMED_SOLVERS
 from ..model.paper.problems import AZ_SOLVERS, DISK, by_n, published
 from ..model.paper.runner import Runner
 from .document import Pair, Picture, Section, Table, compared, number, percent
@@ -36,16 +37,18 @@ class Case(NamedTuple):
         return self._replace(solver=solver).paper(_RESIDUAL)
 
 
-@dataclass(frozen=True)
-class Results:
+class Results(NamedTuple):
     residuals: dict[Case, float]
     norms: dict[Case, float]
 
     def cases(self, *solvers: str) -> list[Case]:
         return [case for case in self.residuals if case.solver in solvers]
 
-    def gap(self, case: Case) -> float:
-        return abs(self.residuals[case] / case.target - 1)
+    def split(self, cases: Sequence[Case]) -> tuple[list[float], list[Case]]:
+        """The relative gaps of the residuals that match the paper's, and the cases that differ."""
+        gaps = {case: abs(self.residuals[case] / case.target - 1) for case in cases}
+        same = [gap for gap in gaps.values() if gap <= TOLERANCE]
+        return same, [case for case in cases if gaps[case] > TOLERANCE]
 
 
 def on_the_disk(runner: Runner) -> Section:
@@ -60,44 +63,36 @@ def on_the_disk(runner: Runner) -> Section:
         if fit := runner.fit(DISK, *case):
             results.residuals[case] = fit.residual
             results.norms[case] = float(np.linalg.norm(fit.coefficients))
-    for solver in (*AZ_SOLVERS, "sparse-qr"):
+    section.parts.append(_curves(results))
+    for solver in TIMED_SOLVERS:
         _compare_residuals(section, results, solver)
     _compare_coarsest(section, results, runner)
     _compare_norms(section, results)
-
-    section.parts.append(_curves(results))
-    for solver in (*AZ_SOLVERS, "sparse-qr"):
-        whose = "reduced AZ" if solver in AZ_SOLVERS else "sparse QR"
-        cells = {
-            case: compared(results.residuals[case], case.target, TOLERANCE, 4)
-            for case in results.cases(solver)
-        }
-        section.parts += _table(f"Residuals of {solver}, and of the paper's {whose}.", cells)
     for solver in _PLOTTED:
-        cells = {
-            case: compared(results.norms[case], case.paper(_NORM), TOLERANCE)
-            for case in results.cases(solver)
-        }
+        cases = results.cases(solver)
+        cells = {c: compared(results.norms[c], c.paper(_NORM), TOLERANCE) for c in cases}
         section.parts += _table(f"Coefficient norms ‖x‖ of {solver}.", cells)
     return section
 
 
-def _cases(full: bool) -> Iterator[Case]:
-    for solver in (*AZ_SOLVERS, "sparse-qr"):
-        for wavelet in PAPER_WAVELETS:
-            for n in by_n(published()[_RESIDUAL]["reduced-az"][wavelet]):
-                if full or n <= (16 if solver == "sparse-qr" else 64):
-                    yield Case(solver, wavelet, n)
+def _cases(full: bool) -> list[Case]:
+    return [
+        Case(solver, wavelet, n)
+        for solver, wavelet in product(TIMED_SOLVERS, PAPER_WAVELETS)
+        for n in by_n(published()[_RESIDUAL]["reduced-az"][wavelet])
+        if full or n <= (16 if solver == "sparse-qr" else 64)
+    ]
 
 
 def _compare_residuals(section: Section, results: Results, solver: str) -> None:
-    cases = [case for case in results.cases(solver) if case.n > 8]
-    if not cases:
-        return
-    differing = [case for case in cases if results.gap(case) > TOLERANCE]
-    sizes = ", ".join(map(str, sorted({case.n for case in cases})))
     whose = "reduced AZ" if solver in AZ_SOLVERS else "sparse QR"
-    if same := [results.gap(case) for case in cases if case not in differing]:
+    cases = results.cases(solver)
+    cells = {case: compared(results.residuals[case], case.target, TOLERANCE, 4) for case in cases}
+    section.parts += _table(f"Residuals of {solver}, and of the paper's {whose}.", cells)
+    cases = [case for case in cases if case.n > 8]
+    same, differing = results.split(cases)
+    if same:
+        sizes = ", ".join(map(str, sorted({case.n for case in cases})))
         section.find(
             True,
             f"{solver} gives {len(same)} of {len(cases)} residuals of the paper's {whose} at "
@@ -114,9 +109,9 @@ def _compare_residuals(section: Section, results: Results, solver: str) -> None:
 def _compare_coarsest(section: Section, results: Results, runner: Runner) -> None:
     """At n = 8 it matters where the knots lie, so the paper's own are tried too."""
     cases = [case for case in results.residuals if case.n == 8]
-    differing = [case for case in cases if results.gap(case) > TOLERANCE]
+    same, differing = results.split(cases)
     odd = [case for case in differing if _is_odd_spline(case.wavelet)]
-    if same := [results.gap(case) for case in cases if case not in differing]:
+    if same:
         text = f"At n = 8, {len(same)} of {len(cases)} residuals match within"
         section.find(True, f"{text} {percent(max(same))}.")
     if others := [case for case in differing if case not in odd]:
@@ -183,7 +178,7 @@ def _table(caption: str, cells: Mapping[Case, Pair]) -> list[Table]:
 
 
 def _curves(results: Results) -> Picture:
-    figure, grid = panels(2, len(_PLOTTED), 3.3, sharex=True)
+    figure, grid = panels([_PLOTTED, [""] * len(_PLOTTED)], 3.3, sharex=True)
     quantities = {_RESIDUAL: results.residuals, _NORM: results.norms}
     for row, (quantity, values) in zip(grid, quantities.items(), strict=True):
         for axes, solver in zip(row, _PLOTTED, strict=True):
@@ -191,10 +186,8 @@ def _curves(results: Results) -> Picture:
                 ours = {c.n: values[c] for c in results.cases(solver) if c.wavelet == name}
                 beside(axes, ours, by_n(published()[quantity][solver][name]), f"C{index}")
     sizes = list(by_n(published()[_RESIDUAL]["reduced-az"]["db2"]))
-    for (top, bottom), solver in zip(grid.T, _PLOTTED, strict=True):
-        top.set_title(solver)
-        bottom.set_xticks(sizes, map(str, sizes))
-        bottom.set_xlabel("n")
+    for axes in grid[1]:
+        axes.set(xticks=sizes, xticklabels=sizes, xlabel="n")
     grid[0, 0].set_ylabel("residual")
     grid[1, 0].set_ylabel("‖x‖")
     legend(figure, PAPER_WAVELETS)

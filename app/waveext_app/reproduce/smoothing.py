@@ -85,13 +85,14 @@ def _compare_line(section: Section, fits: Fits) -> None:
 
 
 def _compare_table(section: Section, fits: Fits) -> None:
-    table, rows, matching = published()["weighted_table"], [], 0
+    table, rows, matching, pairs = published()["weighted_table"], [], 0, {}
     norms = {name: float(np.linalg.norm(fit.coefficients)) for name, fit in fits.items()}
     for name, their_norm in table["coefficient_norm"].items():
         ours, theirs = number(fits[name].residual if name in fits else None), table["residual"]
         matching += ours == number(theirs)
         residual = Pair(ours, number(theirs), name in fits and ours != number(theirs))
-        rows.append([name, residual, compared(norms.get(name), their_norm, 0.02)])
+        pairs[name] = compared(norms.get(name), their_norm, 0.02)
+        rows.append([name, residual, pairs[name]])
     caption = (
         "The paper's table of weighted methods: exp(xy) on a disk with a hole, cdf31, n = 64, "
         "q = 4. The paper's text ties the table to the square above, but its residual is that of "
@@ -106,9 +107,8 @@ def _compare_table(section: Section, fits: Fits) -> None:
         f"{number(table['residual'])}. That takes cdf31 on a disk with a hole, not the square "
         "that the paper's text names.",
     )
-    pairs = {name: compared(norms[name], table["coefficient_norm"][name], 0.02) for name in fits}
     text = "The table's coefficient norms, with the paper's in brackets: " + ", ".join(
-        f"{name} {pair.ours} ({pair.paper})" for name, pair in pairs.items()
+        f"{name} {pairs[name].ours} ({pairs[name].paper})" for name in fits
     )
     if "spline basis" in norms:
         text += (
@@ -127,15 +127,16 @@ def _summary(caption: str, fits: Fits) -> Table:
 
 
 def _line(fits: Fits) -> Picture:
-    figure, ((values, sizes),) = panels(1, 2, 3.4)
+    titles = "The fit and its extension", "Size of the coefficients"
+    figure, ((values, sizes),) = panels([titles], 3.4)
     x = np.linspace(0, 1, 2049)
     values.axvspan(*SMOOTHING_1D.domain.bounds[0], color="0.93")
     for name, fit in fits.items():
         style = {"color": _PLOTTED[name], "label": name, "zorder": 2 + ("weighted" in name)}
         values.plot(x, fit(x), linewidth=1.2, **style)
         sizes.semilogy(np.abs(fit.coefficients).clip(1e-17), ".", markersize=4, **style)
-    values.set(xlabel="x", title="The fit and its extension")
-    sizes.set(xlabel="index, coarse to fine", title="Size of the coefficients")
+    values.set(xlabel="x")
+    sizes.set(xlabel="index, coarse to fine")
     if fits:
         figure.legend(handles=values.lines, loc="outside lower center", ncols=3, frameon=False)
     return picture(
@@ -145,7 +146,7 @@ def _line(fits: Fits) -> Picture:
 
 
 def _square(fits: Fits, splines: Fits, n: int) -> Picture:
-    figure, grid = panels(3, len(_PLOTTED), 3.1)
+    figure, grid = panels([[""] * len(_PLOTTED)] * 3, 3.1)
     x = (np.arange(256) + 0.5) / 256
     for axes in grid.flat:
         axes.set_axis_off()

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 from statistics import median
 from typing import NamedTuple
+
+from matplotlib.artist import setp
 
 from ..engine import PAPER_WAVELETS
 from ..model.paper.growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
@@ -46,12 +49,10 @@ def growth_of_time(runner: Runner) -> Section:
     )
     wavelets = PAPER_WAVELETS if runner.full else ("cdf33",)
     times = {}
-    for ndim in BY_DIMENSION:
-        for solver in TIMED_SOLVERS:
-            for series in (Series(solver, ndim, wavelet) for wavelet in wavelets):
-                largest = _LARGEST_N[solver][ndim - 1]
-                sizes = [n for n in series.paper if runner.full or n <= largest]
-                times[series] = timings(runner, *series, sizes)
+    for ndim, solver, wavelet in product(BY_DIMENSION, TIMED_SOLVERS, wavelets):
+        series, largest = Series(solver, ndim, wavelet), _LARGEST_N[solver][ndim - 1]
+        sizes = [n for n in series.paper if runner.full or n <= largest]
+        times[series] = timings(runner, *series, sizes)
     section.parts += [_curves(times, wavelets), _slopes(section, times)]
     return section
 
@@ -73,9 +74,8 @@ def _slopes(section: Section, times: Times) -> Table:
         slopes = Pair(f"{measured:.2f}", f"{slope(series.paper, span, ndim):.2f}", is_steeper)
         theorem = "none" if bound is None else f"{bound:.2f}"
         seconds = Pair(number(last[0]), number(last[1]))
-        rows.append(
-            [solver, f"{ndim}-D", wavelet, "{} → {}".format(*span), theorem, slopes, seconds]
-        )
+        sizes = "{} → {}".format(*span)
+        rows.append([solver, f"{ndim}-D", wavelet, sizes, theorem, slopes, seconds])
     if bounded > len(steeper):
         text = f"{bounded - len(steeper)} of {bounded} slopes are at most the theorem's"
         section.find(True, f"{text}, allowing {_SCATTER} for the scatter of timings.")
@@ -98,14 +98,12 @@ def _slopes(section: Section, times: Times) -> Table:
 
 
 def _curves(times: Times, wavelets: tuple[str, ...]) -> Picture:
-    figure, grid = panels(len(TIMED_SOLVERS), len(BY_DIMENSION), 2.3, sharex="col", sharey="col")
+    titles = [[f"{solver}, {ndim}-D" for ndim in BY_DIMENSION] for solver in TIMED_SOLVERS]
+    figure, grid = panels(titles, 2.3, sharex="col", sharey="col")
     for series, ours in times.items():
         axes = grid[TIMED_SOLVERS.index(series.solver), series.ndim - 1]
         beside(axes, ours, series.paper, f"C{wavelets.index(series.wavelet)}", series.ndim)
-        axes.set_title(f"{series.solver}, {series.ndim}-D")
-    for axes in grid[:, 0]:
-        axes.set_ylabel("seconds")
-    for axes in grid[-1]:
-        axes.set_xlabel("N")
+    setp(grid[:, 0], ylabel="seconds")
+    setp(grid[-1], xlabel="N")
     legend(figure, wavelets)
     return picture(figure, "Seconds against the number of unknowns.")

@@ -23,7 +23,7 @@ from ..model.experiments.pictures import (
 from ..plots import base, load_charts
 from ..plots.coefficients import MapPlot
 from ..plots.field import FieldPlot
-from ..work.jobs import Job
+from ..work.jobs import Job, Place
 from ..work.outputs import SlowOutput
 from ..work.store import Store
 from . import parts
@@ -66,9 +66,7 @@ class InsideAZ(View):
         self._sets = parts.Card("Samples and sets", None, members)
         self._sparsity = parts.Card("Sparsity of A − AZ*A", self._pattern.model, classes="double")
         self._singular = parts.Card("Singular values", None, classes="double")
-        cards = [
-            parts.Card(title, plot.model) for title, plot in zip(_STEPS, self._steps, strict=True)
-        ]
+        cards = [parts.Card(title, None) for title in _STEPS]
         for card, plot, caption in zip(cards, self._steps, _STEPS.values(), strict=True):
             card.display(plot.model, caption)
         status, self._size = parts.markup(), parts.markup(classes="grow")
@@ -85,10 +83,8 @@ class InsideAZ(View):
     def _compute(self, outcome: Outcome, key: tuple[str, Window], job: Job) -> Drawing:
         (members, window), known, experiment = key, self._known, outcome.experiment
         if known is None or known[0] is not outcome:
-            dissection = job.run(
-                partial(dissect, experiment), "worker" if experiment.portable else "thread"
-            )
-            known = self._known = outcome, dissection
+            place: Place = "worker" if experiment.portable else "thread"
+            known = self._known = outcome, job.run(partial(dissect, experiment), place)
         found, charts = known[1], self._charts
         steps = [picture(outcome, fit, window) for fit in (found.first, found.second, found.total)]
         points = [found.sets["samples"], found.sets[members.upper()]]
@@ -104,21 +100,18 @@ class InsideAZ(View):
                 label: (np.arange(1, len(values) + 1), np.maximum(values, _FLOOR))
                 for label, values in found.singular_values.items()
             }
-            singular = charts.graphs(
-                "az.singular", spectra, ("index", "singular value"), "dots", "y"
-            )
-        return Drawing(
-            found, on_one_scale([about_zero(step) for step in steps]), members, sets, singular
-        )
+            labels = "index", "singular value"
+            singular = charts.graphs("az.singular", spectra, labels, "dots", "y")
+        steps = on_one_scale([about_zero(step) for step in steps])
+        return Drawing(found, steps, members, sets, singular)
 
     def _show(self, drawing: Drawing) -> None:
         found = self._shown = drawing.dissection
         for plot, step in zip(self._steps, drawing.steps, strict=True):
             plot.show(step, base.SIGNED)
         count = len(found.sets[drawing.members.upper()])
-        self._sets.display(
-            drawing.sets, f"Grey: samples. Orange: {count:,} {_SETS[drawing.members]}"
-        )
+        caption = f"Grey: samples. Orange: {count:,} {_SETS[drawing.members]}"
+        self._sets.display(drawing.sets, caption)
         smaller = found.n < self.store.shown.n
         remarks = [f"Shown at n = {found.n}, where the matrices are small."] * smaller
         if len(found.sets["M"]) == len(found.sets["samples"]):
@@ -126,11 +119,8 @@ class InsideAZ(View):
         self._size.object = parts.alert(" ".join(remarks), "hint")
         rows, columns = found.shape
         names = "column: wavelet", "row: sample"
-        self._pattern.show(
-            CoefficientMap(
-                found.pattern, limits_of(found.pattern), (columns, rows), names, ([], [])
-            )
-        )
+        limits = limits_of(found.pattern)
+        self._pattern.show(CoefficientMap(found.pattern, limits, (columns, rows), names, ([], [])))
         base.set_range(self._pattern.model.y_range, rows, 0)
         self._sparsity.display(
             self._pattern.model,
@@ -146,9 +136,8 @@ class InsideAZ(View):
 
     def _clear(self) -> None:
         self._shown, self._size.object = None, ""
-        for plot in self._steps:
+        for plot in (*self._steps, self._pattern):
             plot.clear()
-        self._pattern.clear()
         self._sets.display(None, "")
         self._singular.display(None, "")
         self._sparsity.display(self._pattern.model, "")

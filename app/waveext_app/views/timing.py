@@ -55,26 +55,20 @@ class Timing(View):
     def _sweep(self, outcome: Outcome, overlay: tuple[str, ...], job: Job) -> list[Series]:
         job.progress(0, "starting")
         job.pause(_SETTLE_SECONDS)
-        job.post(self._clear)
+        job.post(partial(self._show, []))
         job.post((heard := threading.Event()).set)
         while not heard.is_set():  # a page that is still loading takes no post, and needs the cores
             job.pause(0.02)
         experiments = outcome.experiment.rivals(overlay)
         series = [Series(experiment, ()) for experiment in experiments]
-        steps = sorted(
-            (
-                (size, index, rung)
-                for index, e in enumerate(experiments)
-                for size, rung in enumerate(rungs(e))
-            ),
-            key=lambda step: step[:2],
-        )
+        ladders = [rungs(experiment) for experiment in experiments]
+        steps = sorted((i, rival) for rival, each in enumerate(ladders) for i in range(len(each)))
         failure = None
-        for done, (_, index, rung) in enumerate(steps):
+        for done, (height, index) in enumerate(steps):
             if is_long_enough(series[index].points, outcome.unknowns):
                 continue
             try:
-                point = _measure(rung, job, done / len(steps))
+                point = _measure(ladders[index][height], job, done / len(steps))
             except InputError as error:  # such as a grid so coarse that it misses the domain
                 failure = error
                 continue
@@ -101,12 +95,8 @@ class Timing(View):
         self._plot.show(self.store.series, quantity)
         self.layout.display(self._plot.model, _CAPTION, _TITLES[quantity])
 
-    def _clear(self) -> None:
-        self.store.series = []
-        self._plot.clear()
-
     def _give_up(self) -> None:
-        self._clear()
+        self._show([])
         self._rest("")
 
     def _show_progress(self) -> None:

@@ -60,19 +60,10 @@ def against_peers(quick: bool) -> Table:
 def growth(quick: bool) -> Table:
     rows = []
     for size in (256, 512) if quick else (512, 1024, 2048, 4096):
-        runs = [
-            in_fresh_process(_fill, *_with_gaps(field(size), "coast"))
-            for field in _ANY_SIZE.values()
-        ]
-        cells = size**2
-        rows.append(
-            [
-                cells,
-                *(run.seconds for run in runs),
-                *(1e6 * run.seconds / cells for run in runs),
-                *(run.peak_bytes / cells for run in runs),
-            ]
-        )
+        fields, cells = (field(size) for field in _ANY_SIZE.values()), size**2
+        runs = [in_fresh_process(_fill, *_with_gaps(field, "coast")) for field in fields]
+        seconds, memory = [run.seconds for run in runs], [run.peak_bytes / cells for run in runs]
+        rows.append([cells, *seconds, *(1e6 * each / cells for each in seconds), *memory])
     columns = [f"{name}, {unit}" for unit in ("s", "µs/cell", "B/cell") for name in _ANY_SIZE]
     title = "Growth of time and peak memory, with 60 % missing behind a coast"
     return Table(title, ["cells", *columns], rows, plotted=columns[: len(_ANY_SIZE)])
