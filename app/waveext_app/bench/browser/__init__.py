@@ -5,16 +5,14 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-import re
 import shutil
-import subprocess
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+from ..classroom.server import started_server
 from ..table import Table
 
 _PAUSE_MILLISECONDS = 300  # lets a page finish what it does after painting
@@ -74,15 +72,11 @@ def run(quick: bool) -> Iterator[Table]:
     from . import bare
 
     chromium = os.environ.get("WAVEEXT_CHROMIUM") or shutil.which("chromium")
-    with (
-        _server("waveext_core", "serve", "--port", "0") as our_url,
-        _server(bare.__name__) as bare_url,
-        sync_playwright() as playwright,
-    ):
-        browser = playwright.chromium.launch(executable_path=chromium)
+    with started_server() as app, started_server(bare.__name__) as plain, sync_playwright() as tool:
+        browser = tool.chromium.launch(executable_path=chromium)
         plots = {name: f"{name}.image" for name in ("approximation", "extension")}
-        ours = _Site(browser, our_url, plots | {"spectrum": "spectrum.peaks"})
-        peer = _Site(browser, bare_url, {name: f"{name}.image" for name in bare.PLOTS})
+        ours = _Site(browser, app.url, plots | {"spectrum": "spectrum.peaks"})
+        peer = _Site(browser, plain.url, {name: f"{name}.image" for name in bare.PLOTS})
         loads = 1 if quick else 5
         rows = [_row("Warm page load", ours.loads(loads), peer.loads(loads))]
         for label, options in list(_CHANGES.items())[: 1 if quick else None]:
@@ -94,17 +88,3 @@ def run(quick: bool) -> Iterator[Table]:
 
 def _row(name: str, ours: float, peer: float) -> tuple[object, ...]:
     return name, ours, peer, ours / peer
-
-
-@contextlib.contextmanager
-def _server(module: str, *arguments: str) -> Iterator[str]:
-    command = [sys.executable, "-m", module, *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            assert process.stdout is not None
-            address = re.search(r"http://\S+", process.stdout.readline())
-            if address is None:
-                raise OSError(f"{module} did not start.")
-            yield address[0]
-        finally:
-            process.terminate()

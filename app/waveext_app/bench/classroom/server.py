@@ -55,8 +55,8 @@ class Server:
 
 
 @contextlib.contextmanager
-def started_server() -> Iterator[Server]:
-    command = [sys.executable, "-m", "waveext_core", "serve", "--port", "0"]
+def started_server(module: str = "waveext_core") -> Iterator[Server]:
+    command = [sys.executable, "-m", module, "serve", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout is not None
