@@ -57,7 +57,7 @@ def figures_html(outcome: Outcome | None) -> str:
 class Figures(View):
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
-        self._figures = parts.live_text("whole")
+        self._figures = parts.LiveText("whole")
         self.layout = self._figures.layout
         parts.watch(store, self._show, "solved")
 

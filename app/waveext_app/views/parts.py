@@ -60,9 +60,6 @@ class LiveText:
         self._html.html = html
 
 
-live_text = LiveText
-
-
 def alert(message: str, kind: str = "error") -> str:
     role = "alert" if kind == "error" else "status"
     return f'<p class="{kind}" role="{role}">{escape(message)}</p>' if message else ""

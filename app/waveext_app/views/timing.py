@@ -37,7 +37,7 @@ class Timing(View):
             self._give_up,
         )
         kind = parts.switch({"time": "Time", "error": "Convergence"}, "small")
-        self._status = parts.live_text("grow")
+        self._status = parts.LiveText("grow")
         self._button = parts.button("Stop", self._stop_or_repeat, "small")
         self.layout = parts.Card(
             "Timing",
