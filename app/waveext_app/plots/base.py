@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import (
     AdaptiveTicker,
@@ -21,6 +22,7 @@ from bokeh.models import (
     NoOverlap,
     Plot,
     Range1d,
+    Text,
 )
 from bokeh.models.annotations.labels import LabelSet
 from bokeh.models.annotations.legends import ColorBar
@@ -36,14 +38,10 @@ VALUES, MAGNITUDES, SIGNED = Viridis256, Inferno256, tuple(diverging)
 _ON_LIGHT_AND_DARK = "#737f8f"
 _FONT = "system-ui, Helvetica, Arial, sans-serif"
 _KEY_LINE = 15
-_TICK_TEXT: dict[str, Any] = {"major_label_text_font": _FONT, "major_label_text_font_size": "12px"}
-# With these borders the frame is square if the plot is 24 pixels taller than it is wide.
-_BORDERS: dict[str, Any] = {
-    "min_border_left": 52,
-    "min_border_right": 18,
-    "min_border_top": 10,
-    "min_border_bottom": 84,
-}
+_TICK_TEXT: dict[str, Any] = {"major_label_text_font": _FONT, "major_label_text_font_size": "11px"}
+# With these borders a map's frame is square if the plot is 10 pixels taller than it is wide.
+MAP_BORDERS: dict[str, Any] = {"min_border_left": 34, "min_border_bottom": 48}
+CHART_BORDERS: dict[str, Any] = {"min_border_left": 44, "min_border_bottom": 38}
 
 
 def new_plot(name: str, x_label: str, y_label: str, *, log: str = "", grid: bool = True) -> Plot:
@@ -82,7 +80,9 @@ def dress(plot: Plot, name: str, x_label: str, y_label: str) -> None:
         css_classes=["plot"],
         lod_threshold=None,
         output_backend="canvas",
-        **_BORDERS,
+        min_border_right=10,
+        min_border_top=6,
+        **CHART_BORDERS,
     )
     policy = NoOverlap(min_distance=4)
     for axis, label in zip(axes(plot), (x_label, y_label), strict=True):
@@ -91,11 +91,13 @@ def dress(plot: Plot, name: str, x_label: str, y_label: str) -> None:
             axis_label=label,
             axis_label_text_font=_FONT,
             axis_label_text_font_style="normal",
-            axis_label_standoff=3,
+            axis_label_text_font_size="12px",
+            axis_label_standoff=1,
+            major_label_standoff=2,
             axis_line_color=None,
             major_tick_line_color=GREY,
             major_tick_in=0,
-            major_tick_out=4,
+            major_tick_out=3,
             minor_tick_line_color=None,
             **_TICK_TEXT,
         )
@@ -127,14 +129,14 @@ def colour_bar(plot: Plot, mapper: LinearColorMapper, ticker: Any, formatter: An
         color_mapper=mapper,
         ticker=ticker,
         formatter=formatter,
-        height=10,
+        height=8,
         padding=0,
-        margin=6,
-        label_standoff=5,
+        margin=2,
+        label_standoff=4,
         background_fill_color=None,
         major_tick_line_color=GREY,
         major_tick_in=0,
-        major_tick_out=3,
+        major_tick_out=2,
         major_label_text_color=_ON_LIGHT_AND_DARK,  # a colour bar cannot read CSS variables
         **_TICK_TEXT,
     )
@@ -166,9 +168,7 @@ class Key:
             x_range_name="frame",
             y_range_name="frame",
         )
-        plot.extra_x_ranges = plot.extra_y_ranges = {"frame": Range1d(start=0, end=1)}
-        plot.extra_x_scales = {"frame": LinearScale()}
-        plot.extra_y_scales = {"frame": LinearScale()}
+        _add_frame_ranges(plot)
         plot.add_layout(self._labels)
 
     def show(self, lines: Sequence[tuple[str, str]]) -> None:
@@ -182,8 +182,56 @@ class Key:
         )
 
 
+class Notes:
+    """Short texts in the corners of the frame, legible on any colour."""
+
+    def __init__(self, plot: Plot) -> None:
+        columns = ("x", "y", "text", "anchor")
+        self.source = ColumnDataSource({key: [] for key in columns}, name=f"{plot.name}.notes")
+        text = Text(
+            anchor="anchor",
+            text_font=value(_FONT),
+            text_font_size="12px",
+            text_color="#10141c",
+            background_fill_color="white",
+            background_fill_alpha=0.8,
+            padding=(4, 1),
+        )
+        _add_frame_ranges(plot)
+        plot.add_glyph(
+            self.source, text, x_range_name="frame", y_range_name="frame", level="annotation"
+        )
+
+    def show(self, **corners: str) -> None:
+        """The names are corners, as in ``top_left``."""
+        used = [corner for corner, text in corners.items() if text]
+        set_data(
+            self.source,
+            x=[int("right" in corner) for corner in used],
+            y=[int("top" in corner) for corner in used],
+            text=[corners[corner] for corner in used],
+            anchor=used,
+        )
+
+
+def _add_frame_ranges(plot: Plot) -> None:
+    if not plot.extra_x_ranges:
+        plot.extra_x_ranges = plot.extra_y_ranges = {"frame": Range1d(start=0, end=1)}
+        plot.extra_x_scales = {"frame": LinearScale()}
+        plot.extra_y_scales = {"frame": LinearScale()}
+
+
 def set_data(source: ColumnDataSource, **columns: Any) -> None:
-    source.data = columns
+    """Send the columns, unless the source has them already."""
+    old = source.data
+    if old.keys() != columns.keys() or not all(_same(old[k], new) for k, new in columns.items()):
+        source.data = columns
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
+        return np.array_equal(old, new, equal_nan=True)
+    return bool(old == new)
 
 
 def clear_data(*sources: ColumnDataSource) -> None:

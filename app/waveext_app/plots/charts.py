@@ -85,7 +85,6 @@ def point_sets(
     base.set_range(plot.x_range, *box[0])
     base.set_range(plot.y_range, *(box[1] if len(box) == 2 else (0, 1)))
     base.axes(plot)[1].visible = len(box) == 2
-    plot.min_border_bottom = 84 if len(box) == 2 else 48
     return plot
 
 
@@ -98,5 +97,4 @@ def _rendered(name: str, layers: list[Layer], labels: tuple[str, str], **options
         drawn.document = Document()  # else the global document keeps the plot for ever
     plot: Plot = drawn.state
     base.dress(plot, name, *labels)
-    plot.min_border_bottom = 48
     return plot

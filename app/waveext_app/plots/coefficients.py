@@ -32,7 +32,6 @@ class SpectrumPlot:
         self.model = plot = base.new_plot(
             name, "level, coarse to fine", "size of coefficient", log="y"
         )
-        plot.min_border_bottom = 48
         self._ticker = base.axes(plot)[0].ticker = SingleIntervalTicker(
             interval=1, num_minor_ticks=0
         )

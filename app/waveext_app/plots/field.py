@@ -18,7 +18,7 @@ from bokeh.models import (
     WheelZoomTool,
 )
 
-from ..engine import Array, Bounds
+from ..engine import Bounds
 from ..model.experiments.pictures import Picture
 from . import base
 from .raster import Raster
@@ -54,7 +54,8 @@ class Viewport:
 
 class FieldPlot:
     def __init__(self, name: str, viewport: Viewport | None = None, *, pans: bool = True) -> None:
-        self.model = plot = base.new_plot(name, "x", "y", grid=False)
+        self.model = plot = base.new_plot(name, "", "", grid=False)
+        plot.update(**base.MAP_BORDERS)
         self.viewport = viewport or Viewport()
         plot.x_range, plot.y_range = self.viewport.ranges
         self.picture: Picture | None = None
@@ -73,6 +74,7 @@ class FieldPlot:
             Line(line_color="#10141c", line_width=3.2, line_alpha=0.75, line_join="round"),
         )
         plot.add_glyph(self._outline, Line(line_color="white", line_width=1.3, line_join="round"))
+        self._notes = base.Notes(plot)
         self._coordinate_axis: dict[str, Any] = {
             "ticker": base.axes(plot)[1].ticker,
             "formatter": base.axes(plot)[1].formatter,
@@ -85,20 +87,18 @@ class FieldPlot:
             plot.toolbar.active_scroll = self._navigation[0]
 
     def show(self, picture: Picture, palette: Sequence[str] | None = None) -> None:
-        previous, self.picture = self.picture, picture
+        self.picture = picture
         self.viewport.aim(picture.box, picture.extent)
         self._numbers.use(logarithmic=picture.logarithmic)
-        base.axes(self.model)[0].axis_label = picture.names[0]
-        same_outline = previous is not None and _same(previous.outline, picture.outline)
         if picture.values.ndim == 1:
             self._show_curve(picture)
         else:
             default = base.MAGNITUDES if picture.logarithmic else base.VALUES
             self._show_image(picture, palette or default)
-            if not same_outline:
-                gap = np.full((1, 2), np.nan)
-                points = np.concatenate([gap, *(p for c in picture.outline for p in (c, gap))])
-                base.set_data(self._outline, x=points[:, 0], y=points[:, 1])
+            gap = np.full((1, 2), np.nan)
+            points = np.concatenate([gap, *(p for c in picture.outline for p in (c, gap))])
+            base.set_data(self._outline, x=points[:, 0], y=points[:, 1])
+            self._notes.show(bottom_right=picture.names[0], top_left=picture.names[1])
 
     def allow_panning(self, allowed: bool) -> None:
         """While there is nowhere to pan to, a finger on the plot should scroll the page."""
@@ -114,7 +114,8 @@ class FieldPlot:
         if self._curve is not None:
             base.clear_data(self._curve, self.intervals)
             self._arrange(curve=False)
-        base.axes(self.model)[1].axis_label = picture.names[1]
+        for axis in base.axes(self.model):
+            axis.axis_label = ""
         if self._labels != (labels := (*picture.names, picture.quantity)):
             self._labels = labels
             fields = "$x{0.[000]}", "$y{0.[000]}", "@image{custom}"
@@ -135,10 +136,11 @@ class FieldPlot:
                 self._curve, Line(line_color=base.BLUE, line_width=2, line_join="round")
             )
             self._curve_hover = self._hover(line, "vline")
-        base.clear_data(self._raster.source, self._outline)
+        base.clear_data(self._raster.source, self._outline, self._notes.source)
         self._arrange(curve=True)
         low, high = picture.limits
         base.set_range(self._heights, low - (high - low) / 20, high + (high - low) / 20)
+        base.axes(self.model)[0].axis_label = picture.names[0]
         base.axes(self.model)[1].axis_label = picture.quantity
         self._curve_hover.tooltips = [
             (picture.names[0], "@x{0.[0000]}"),
@@ -150,7 +152,7 @@ class FieldPlot:
 
     def _arrange(self, *, curve: bool) -> None:
         self._raster.bar.visible = not curve
-        self.model.min_border_bottom = 48 if curve else 84
+        self.model.update(**(base.CHART_BORDERS if curve else base.MAP_BORDERS))
         self.model.y_range = self._heights if curve else self.viewport.ranges[1]
         numbers = {"ticker": self._numbers.ticker, "formatter": self._numbers.ticks}
         base.axes(self.model)[1].update(**(numbers if curve else self._coordinate_axis))
@@ -172,7 +174,3 @@ def _square(bounds: Bounds) -> Bounds:
     if side > 5 * min(lengths):
         return bounds
     return tuple(((low + high - side) / 2, (low + high + side) / 2) for low, high in bounds)
-
-
-def _same(first: Sequence[Array], second: Sequence[Array]) -> bool:
-    return len(first) == len(second) and all(map(np.array_equal, first, second))

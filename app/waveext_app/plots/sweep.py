@@ -16,7 +16,6 @@ from . import base
 class SweepPlot:
     def __init__(self, name: str) -> None:
         self.model = plot = base.new_plot(name, "unknowns N", "seconds", log="xy")
-        plot.min_border_bottom = 48
         columns = ("x", "y", "colour", "method")
         self._points = ColumnDataSource({key: [] for key in columns}, name=f"{name}.points")
         self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": []})

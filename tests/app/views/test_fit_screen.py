@@ -96,7 +96,7 @@ def test_slices_of_a_solid_move_together(show):
     assert np.array_equal(np.isfinite(values), GALLERY["ball"].contains(0.7, y, z))
     assert np.nanmax(abs(values - (0.7 + 2 * y + 4 * z))) < 1e-3
     np.testing.assert_allclose(screen.image("extension")[2], screen.fit(0.7, y, z), 1e-6)
-    assert screen.model("extension").below[0].axis_label == "y"
+    assert screen.data("extension.notes")["text"][:2] == ["y", "z"]
     assert "Slice at x = 0.7" in screen.text()
 
 
