@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 from urllib.parse import quote, unquote, urlencode
 
 from ..engine import GALLERY
-from .link_fields import CODECS
+from .link_fields import BY_LETTER, CODECS, MAX_LETTERS, Codec
 from .state import State
 
 VERSION = 1
@@ -16,6 +17,7 @@ MAX_LENGTH = 30_000
 _ALWAYS_WRITTEN = ("domain", "function", "wavelet", "solver", "n")
 _PINNED = "pinned."
 _MAX_COMPLAINT = 200
+_LETTER = re.compile(r"[^\W\d]\w{0,15}")
 # What a form encoder writes, and a browser never does to an address that somebody typed.
 _FORM_ENCODED = re.compile(r"%2[89ABCF]|%5E|\+[-*]\+", re.IGNORECASE)
 
@@ -53,7 +55,11 @@ def parameters(query: str) -> dict[str, str]:
 
 def unknown_names(query: str) -> list[str]:
     names = [name for name in parameters(query) if name not in ("", "v")]
-    return [name for name in names if name.removeprefix(_PINNED) not in CODECS]
+    return [name for name in names if not _is_known(name.removeprefix(_PINNED))]
+
+
+def _is_known(name: str) -> bool:
+    return name in CODECS or name.startswith(tuple(BY_LETTER))
 
 
 def from_texts(texts: Mapping[str, str]) -> tuple[State, list[str]]:
@@ -71,22 +77,37 @@ def from_texts(texts: Mapping[str, str]) -> tuple[State, list[str]]:
 
 def _written(state: State) -> dict[str, str]:
     start = replace(State.start(state.dimension), dimension=2)
-    return {
+    texts = {
         name: codec.write(getattr(state, name))
         for name, codec in CODECS.items()
         if name in _ALWAYS_WRITTEN or getattr(state, name) != getattr(start, name)
     }
+    for prefix, (field, codec) in BY_LETTER.items():
+        texts |= {prefix + letter: codec.write(value) for letter, value in getattr(state, field)}
+    return texts
 
 
 def _read(texts: Mapping[str, str]) -> tuple[State, list[str]]:
-    values, complaints = {}, []
-    for name, codec in CODECS.items():
-        if name in texts:
+    complaints = []
+
+    def read(codecs: Mapping[str, Codec]) -> dict[str, Any]:
+        found = {}
+        for name in filter(texts.__contains__, codecs):
             try:
-                values[name] = codec.read(texts[name])
+                found[name] = codecs[name].read(texts[name])
             except ValueError as error:
                 reason = str(error).rstrip(".")
                 complaints.append(f"{name}: {reason[:_MAX_COMPLAINT]}")
+        return found
+
+    values = read(CODECS)
+    for prefix, (field, codec) in BY_LETTER.items():
+        names = sorted(name for name in texts if name.startswith(prefix))
+        good = [name for name in names if _LETTER.fullmatch(name.removeprefix(prefix))]
+        if len(good) < len(names) or len(good) > MAX_LETTERS:
+            complaints.append(f"{prefix}NAME: expected up to {MAX_LETTERS} letters of the formula")
+        found = read(dict.fromkeys(good[:MAX_LETTERS], codec))
+        values[field] = tuple((name.removeprefix(prefix), value) for name, value in found.items())
     if values.get("domain") in GALLERY:
         values["dimension"] = GALLERY[values["domain"]].ndim
     return replace(State.start(values.get("dimension", 2)), **values), complaints

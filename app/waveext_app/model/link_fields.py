@@ -14,6 +14,7 @@ from ..engine import GALLERY, MAX_LENGTH
 from .experiments.function import ZERO_PADDING
 from .sketch import Stroke
 
+MAX_LETTERS = 12
 MAX_STROKES = 40
 MAX_STROKE_NUMBERS = 1600
 TABS = ("fit", "compare", "az", "levels", "wavelets")
@@ -133,6 +134,13 @@ def fits_in_link(strokes: Sequence[Stroke]) -> bool:
     return len(strokes) <= MAX_STROKES and numbers <= MAX_STROKE_NUMBERS
 
 
+def _flag() -> Codec:
+    word = _choice("1", "true", "yes", "on", "0", "false", "no", "off")
+    return Codec(
+        lambda text: word.read(text or "1") in ("1", "true", "yes", "on"), lambda on: str(int(on))
+    )
+
+
 _SOLVER = _choice(*solver_names())
 CODECS = {
     "dimension": _whole(1, 3),
@@ -169,5 +177,15 @@ CODECS = {
     "lesson": _text(40),
     "step": _whole(1, 99),
     "scheme": _choice("auto", "light", "dark"),
+    "embed": _text(40),
+    "present": _flag(),
+    "enlarged": _text(40),
+    "samples": _flag(),
+    "point": _several(_number(0, 1), [0, 3]),
     "strokes": Codec(_read_strokes, _write_strokes),
+}
+# Fields with a value for each letter of the formula, by the prefix of their names in a link.
+BY_LETTER = {
+    "param.": ("params", _number(-1e12, 1e12)),
+    "range.": ("ranges", _several(_number(-1e12, 1e12), [2], rising_pairs=True)),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,9 +30,12 @@ _STARTS: dict[int, dict[str, Any]] = {
 }
 _PROBLEM = (
     *("dimension", "domain", "inequality", "box", "strokes", "function", "wavelet", "solver"),
-    *("n", "oversampling", "weights", "basis", "projection", "dual", "smoothing"),
+    *("n", "oversampling", "weights", "basis", "projection", "dual", "smoothing", "params"),
 )
-_PAGE = ("tab", "show", "coefficients", "sweep", "tool", "pinned", "lesson", "step", "scheme")
+_PAGE = (
+    *("tab", "show", "coefficients", "sweep", "tool", "pinned", "lesson", "step", "scheme"),
+    *("embed", "present", "enlarged", "samples"),
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class State:
     projection: str = "discrete"
     dual: str = "default"
     smoothing: float | None = None
+    params: tuple[tuple[str, float], ...] = ()  # sorted by name; ``param.k=3`` in a link
 
     tab: str = "fit"
     tool: str = "freehand"
@@ -73,6 +78,12 @@ class State:
     lesson: str = ""
     step: int = 1
     scheme: str = "auto"
+    embed: str = ""
+    present: bool = False
+    enlarged: str = ""
+    samples: bool = False
+    point: tuple[float, ...] = ()  # read it with `centre`, and set it with `through`
+    ranges: tuple[tuple[str, tuple[float, float]], ...] = ()  # of the sliders; ``range.k=0,10``
 
     @classmethod
     def start(cls, dimension: int) -> State:
@@ -91,6 +102,18 @@ class State:
 
     def cut(self) -> tuple[int, float]:
         return min("xyz".index(self.axis), self.dimension - 1), self.slice
+
+    def centre(self) -> tuple[float, ...]:
+        """Where the slices of a solid meet, in fractions of the box. The cut passes through it."""
+        point = self.point or (0.5, 0.5, 0.5)
+        return tuple(
+            self.slice if a == self.axis else at for a, at in zip("xyz", point, strict=True)
+        )
+
+    def through(self, point: Sequence[float]) -> State:
+        """Move the slices of a solid to a point, given in fractions of the box."""
+        inside = tuple(round(min(max(float(at), 0.0), 1.0), 3) for at in point)
+        return replace(self, point=inside, slice=inside["xyz".index(self.axis)])
 
     def window(self, *, zoomed: bool = False) -> Window:
         zoom: Bounds | None = None

@@ -53,6 +53,9 @@ class Store(param.Parameterized):
     solved: Solved | None = param.Parameter(doc="The last good solution.")  # type: ignore[assignment]
     mistake: Mistake | None = param.Parameter()  # type: ignore[assignment]
     notice: str = param.String(doc="A message that belongs to no control.")  # type: ignore[assignment]
+    moving: bool = param.Boolean(doc="Whether a hand is dragging something.")  # type: ignore[assignment]
+    stale: bool = param.Boolean(doc="Whether the plots lag behind the controls, or were refused.")  # type: ignore[assignment]
+    preview: int | None = param.Parameter(doc="The n of the plots, if coarser than was asked.")  # type: ignore[assignment]
 
     def __init__(self, state: State, library: Library | None = None, notice: str = "") -> None:
         super().__init__(state=state, notice=notice)
@@ -66,6 +69,7 @@ class Store(param.Parameterized):
         self._solving: State | None = None
         self._refused: State | None = None
         self._forgiving = False
+        self.runner.param.watch(lambda _: self._judge(), "status")
 
     @property
     def shown(self) -> State:
@@ -129,6 +133,14 @@ class Store(param.Parameterized):
                 self.state, lambda job: Solved(problem, solve(library.experiment(problem), job))
             )
 
+        self._judge()
+
+    def _judge(self) -> None:
+        """A quick solve never counts as stale, or the plots would flicker."""
+        is_behind = self.solved is not None and self.solved.problem != self.state.problem()
+        is_held_up = self._refused is not None or self.runner.status is not None
+        self.stale = is_behind and (is_held_up or self.stale)
+
     def _refresh_outputs(self) -> None:
         solved, state = self.solved, self.shown
         if solved is None:
@@ -172,6 +184,7 @@ class Store(param.Parameterized):
             for output in self._outputs:
                 output.clear()
         self._refused, self.error, self.mistake = problem, error, mistake
+        self._judge()
         if problem is not None:
             self._refresh_outputs()
 

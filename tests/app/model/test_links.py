@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 import pytest
 
 from waveext_app.model import link
-from waveext_app.model.link_fields import CODECS, MAX_STROKE_NUMBERS
+from waveext_app.model.link_fields import BY_LETTER, CODECS, MAX_STROKE_NUMBERS
 from waveext_app.model.sketch import Stroke
 from waveext_app.model.state import State
 from waveext_app.views.page import Page
@@ -50,7 +50,8 @@ def fuzzed(rng):
 
 
 def test_every_field_of_the_state_has_a_parameter():
-    assert set(CODECS) == {field.name for field in fields(State)} - {"pinned"}
+    by_letter = {field for field, _ in BY_LETTER.values()}
+    assert set(CODECS) | by_letter == {field.name for field in fields(State)} - {"pinned"}
 
 
 def test_frozen_link_of_version_1():
