@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .ambiguity import refuse_ambiguity
+from .letters import split_values
 from .parser import Parser, Term, as_number
 from .tokens import MAX_LENGTH, FormulaError, Mistake, tokenize, variables_in_words
 from .vocabulary import STEPWISE, Operation
@@ -19,11 +21,15 @@ class Formula:
     """A vectorised function of x[, y[, z]], made by `parse_formula` or `parse_condition`.
 
     It returns a new array of the broadcast shape. Where it is undefined or overflows, the value
-    is NaN or infinite, without a warning.
+    is NaN or infinite, without a warning. A letter without a value is refused, unless there is a
+    ``default`` for it; ``letters`` lists those that took it.
     """
 
-    def __init__(self, text: str, ndim: int, is_condition: bool) -> None:
-        self.text, self.ndim, self._is_condition = text, ndim, is_condition
+    def __init__(
+        self, text: str, ndim: int, is_condition: bool, default: float | None = None
+    ) -> None:
+        self.text, self.ndim, self._is_condition, self._default = text, ndim, is_condition, default
+        self.letters: tuple[str, ...] = ()
         argument = "domain" if is_condition else "f"
         if ndim not in (1, 2, 3):
             raise InputError(f"A formula has 1 to 3 variables, not {ndim!r}.", argument)
@@ -45,7 +51,13 @@ class Formula:
 
     def _parse(self) -> Term:
         tokens = tokenize(self.text, self.ndim, heading=not self._is_condition)
-        term = Parser(tokens, self.ndim).parse(comma_means_and=self._is_condition)
+        tokens, values = split_values(tokens)
+        if self._default is not None:
+            letters = (token.text for token in tokens if token.kind == "letter")
+            self.letters = tuple(dict.fromkeys(name for name in letters if name not in values))
+            values |= dict.fromkeys(self.letters, self._default)
+        refuse_ambiguity(tokens, self.text)
+        term = Parser(tokens, self.ndim, values).parse(comma_means_and=self._is_condition)
         if not self._is_condition:
             return as_number(term)
         if term.kind != "condition":
@@ -76,7 +88,7 @@ class Formula:
         return np.broadcast_to(result, shape).copy() if shared or result.shape != shape else result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.text, self.ndim, self._is_condition)
+        return Formula, (self.text, self.ndim, self._is_condition, self._default)
 
     def __repr__(self) -> str:
         return f"<Formula {self.text!r}>"
@@ -102,6 +114,17 @@ def parse_condition(text: str, ndim: int) -> Formula:
     [True, False]
     """
     return Formula(text, ndim, is_condition=True)
+
+
+def free_letters(text: str, ndim: int, is_condition: bool = False) -> tuple[str, ...]:
+    """The letters that need a value, in order of appearance. Any other mistake is raised.
+
+    Examples
+    --------
+    >>> free_letters("A sin(kx) cos(ω y)", 2)
+    ('A', 'k', 'ω')
+    """
+    return Formula(text, ndim, is_condition, default=1.0).letters
 
 
 def _describe(mistake: Mistake, text: str) -> str:

@@ -8,16 +8,15 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from .tokens import Mistake, Token, variables_in_words
+from .tokens import Mistake, Token, value_of, variables_in_words
 from .vocabulary import (
     AS_NUMBER,
     COMPARISONS,
-    CONSTANTS,
     FUNCTIONS,
     NEGATE,
     OPERATORS,
@@ -31,8 +30,9 @@ MAX_NESTING = 32
 # The middle term of a < b < c is computed twice, so nested chains could double at each level.
 _MAX_STEPS = 10_000
 
+_ROOTS = ("sqrt", "cbrt")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-_OPERAND_STARTS = ("number", "variable", "constant", "function", *_CLOSING)
+_OPERAND_STARTS = ("number", "variable", "constant", "letter", "function", *_CLOSING)
 
 # A step pushes a coordinate (by axis) or a number, or applies an operation.
 Step = int | np.float64 | np.complex128 | Operation
@@ -73,9 +73,19 @@ def _literal(value: complex) -> Term:
     return Term((np.float64(value),), "real")
 
 
+def _varies(term: Term) -> bool:
+    return any(isinstance(step, int) for step in term.steps)
+
+
+def _unclear_argument(name: Token, at: Token) -> Mistake:
+    return Mistake(
+        f"it is ambiguous where the argument of {name.text} ends; put it in brackets", at.position
+    )
+
+
 class Parser:
-    def __init__(self, tokens: list[Token], ndim: int) -> None:
-        self._tokens, self._ndim = tokens, ndim
+    def __init__(self, tokens: list[Token], ndim: int, values: Mapping[str, float]) -> None:
+        self._tokens, self._ndim, self._values = tokens, ndim, values
         self._at = 0
         self._open: list[str] = []  # what encloses the current token, innermost last
 
@@ -210,10 +220,16 @@ class Parser:
         if token is None:
             place = "at the end" if self._next.kind == "end" else f"before {self._next.text!r}"
             raise Mistake(f"a number, variable or function is missing {place}", self._next.position)
-        if token.kind == "number":
-            return _literal(complex(token.text) if token.text[-1] == "j" else float(token.text))
-        if token.kind == "constant":
-            return _literal(CONSTANTS[token.text])
+        if token.kind in ("number", "constant"):
+            return _literal(value_of(token))
+        if token.kind == "letter":
+            if token.text not in self._values:
+                raise Mistake(
+                    f"the letter {token.text} has no value; {variables_in_words(self._ndim)}. "
+                    f"To give it one, end the formula in 'with {token.text} = 1'",
+                    token.position,
+                )
+            return _literal(self._values[token.text])
         if token.kind == "variable":
             axis = VARIABLES.index(token.text)
             if axis >= self._ndim:
@@ -247,7 +263,7 @@ class Parser:
                     f"write 1/{name.text}(x) or name the inverse, as in asin(x)",
                     caret.position,
                 )
-        arguments = self._arguments()
+        arguments = self._arguments(name)
         if name.text in VARIADIC:
             while len(arguments) > 2:
                 arguments[:2] = [_apply(operation, name, *arguments[:2])]
@@ -259,7 +275,7 @@ class Parser:
         term = _apply(operation, name, *arguments)
         return _apply(OPERATORS["^"], name, term, exponent) if exponent else term
 
-    def _arguments(self) -> list[Term]:
+    def _arguments(self, name: Token) -> list[Term]:
         if opening := self._take(*_CLOSING):
             with self._nested(opening.kind):
                 arguments = [self._expression()]
@@ -271,5 +287,24 @@ class Parser:
         with self._nested():
             term = self._signed(self._power)
             while self._next.kind != "function" and self._factor_follows():
+                if self._may_end_argument(name, term):
+                    raise _unclear_argument(name, self._next)
                 term = _apply(OPERATORS["*"], self._next, term, self._power())
+        if self._may_continue_argument(name, term):
+            raise _unclear_argument(name, self._next)
         return [term]
+
+    def _may_end_argument(self, name: Token, argument: Term) -> bool:
+        """Whether the next factor could as well be outside: √2 x, sin x e^y, sin x (1 - x)."""
+        token = self._next
+        if not _varies(argument):
+            return name.text in _ROOTS
+        return token.text == "e" or (token.spaced and token.kind in (*_CLOSING, "|"))
+
+    def _may_continue_argument(self, name: Token, argument: Term) -> bool:
+        """Whether the next operator could as well be inside: sin 2*x, cos x/2."""
+        if self._next.kind not in ("*", "/") or name.text in _ROOTS:
+            return False
+        after = self._tokens[self._at + 1]
+        set_apart = self._next.spaced and after.spaced and _varies(argument)
+        return after.kind != "function" and not set_apart

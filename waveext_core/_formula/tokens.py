@@ -31,9 +31,10 @@ class Mistake(Exception):
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "variable", "constant", "function", "end", or the symbol itself
+    kind: str  # "number", "variable", "constant", "letter", "function", "end", or the symbol
     text: str
     position: int
+    spaced: bool = False  # whether white space comes before it
 
 
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ˣʸᶻⁱ", "0123456789+-()xyzi", strict=True))
@@ -49,10 +50,14 @@ _SYNONYMS = {"**": "^", "&": "and", "&&": "and", "~": "not", "!": "not", "~=": "
 _LATEX = {"cdot": "*", "times": "*", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">="}
 
 _HEADING = re.compile(
-    r"\s*(?:lambda\b[a-z,\s]*:|@\([a-z,\s]*\)|(?P<name>[a-z]\w*)\s*(?:\([a-z,\s]*\)\s*)?:?=(?!=))"
+    r"\s*(?:lambda\b([\w,\s]*):|@\(([\w,\s]*)\)"
+    r"|(?P<name>[a-zα-ω]\w*)\s*(?:\(([\w,\s]*)\)\s*)?:?=(?!=))"
 )
+_SUBSCRIPTED = re.compile(r"(?:log(?:₂|₁₀)|j[₀₁])(?![₀-₉])", re.IGNORECASE)
 _TOKEN = re.compile(
     r"(?P<skip>\s+|\\(?:left|right)\b|\\[,; ]|(?:np|numpy|math|cmath)\.(?=[a-z]))"
+    r"|(?P<fraction>\d*[¼-¾⅐-⅞])"
+    r"|(?P<greek>[α-ω])"
     r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:j(?![a-z0-9]))?)"
     r"|\\?(?P<word>[a-z_][a-z0-9_]*)"
     r"|(?P<symbol>\*\*|&&|[<>=!~]=|\.[*/^]|[-+*/^%<>=&|~!,()\[\]{}])",
@@ -69,6 +74,8 @@ _KINDS = {
 _JOINED_FUNCTIONS = "(?:arc|a)?(?:sin|cos|tan)h?|exp|log|ln|sqrt|abs"
 _JOINED_PART = re.compile(f"{_JOINED_FUNCTIONS}|pi|[xyzei]")
 _JOINED = re.compile(f"(?:(?:{_JOINED_FUNCTIONS})(?=[xyz]|pi|$)|pi|[xyzei])+")
+# A free letter runs together only with coordinates, as in "kx", for the same reason.
+_LETTER_FIRST = re.compile("[a-df-hk-w](?:(?:pi)?[xyz]+)?")
 
 
 def tokenize(text: str, ndim: int, heading: bool) -> list[Token]:
@@ -78,29 +85,50 @@ def tokenize(text: str, ndim: int, heading: bool) -> list[Token]:
     origin = [position for piece, position in pieces for _ in piece]
     found = _HEADING.match(plain) if heading else None
     at = 0
-    if found and found["name"] not in (*VARIABLES[:ndim], *FUNCTIONS):
+    if found and _is_heading(found, ndim, origin):
         at = found.end()
 
     tokens = []
+
+    def add(kind: str, spelling: str, start: int) -> None:
+        position = origin[start]
+        if kind == "letter":  # unlike other names, A is not a
+            spelling = _letter(text, position)
+        tokens.append(Token(kind, spelling, position, text[position - 1 : position].isspace()))
+
     while at < len(plain):
         match = _TOKEN.match(plain, at)
         if match is None:
             raise Mistake(f"{text[origin[at]]!r} has no meaning in a formula", origin[at])
         at = match.end()
         if match["number"]:
-            tokens.append(Token("number", match["number"], origin[match.start()]))
+            add("number", match["number"], match.start())
+        elif match["fraction"]:
+            add("number" if match[0][1:] else "constant", match[0], match.start())
+        elif match["greek"]:
+            add("letter", match[0], match.start())
         elif match["symbol"]:
             symbol = match["symbol"].lstrip(".")
-            tokens.append(Token(_SYNONYMS.get(symbol, symbol), symbol, origin[match.start()]))
+            add(_SYNONYMS.get(symbol, symbol), symbol, match.start())
         elif match["word"] in _LATEX and match[0].startswith("\\"):
-            tokens.append(Token(_LATEX[match["word"]], match[0], origin[match.start()]))
+            add(_LATEX[match["word"]], match[0], match.start())
         elif match["word"]:
             at = match.start("word")
             called = plain[match.end() :].lstrip().startswith("(")
             for name in _names(match["word"], called, ndim, origin[at]):
-                tokens.append(Token(_KINDS[name], name, origin[at]))
+                add(_KINDS.get(name, "letter"), name, at)
                 at += len(name)
     return [*tokens, Token("end", "", len(text))]
+
+
+def value_of(token: Token) -> complex:
+    """The value of a number or a constant."""
+    text = token.text
+    if text in CONSTANTS:
+        return CONSTANTS[text]
+    if not text.isascii():  # 1½
+        return float(text[:-1] or 0) + unicodedata.numeric(text[-1])
+    return complex(text) if text[-1] == "j" else float(text)
 
 
 def variables_in_words(ndim: int) -> str:
@@ -109,16 +137,43 @@ def variables_in_words(ndim: int) -> str:
     ]
 
 
+def _is_heading(found: re.Match[str], ndim: int, origin: list[int]) -> bool:
+    """Whether this only names the function. Arguments that rename or swap axes are refused."""
+    name = found["name"] or ""
+    if name in (*VARIABLES[:ndim], *FUNCTIONS) or (name[1:] and _JOINED.fullmatch(name)):
+        return False  # an equation
+    group = next((group for group in (1, 2, 4) if found[group]), None)
+    if group:
+        names = re.findall(r"\w+", found[group])
+        axes, others = names[:ndim], names[ndim:]
+        if axes != [v for v in VARIABLES if v in axes] or {*others} & {*CONSTANTS, *axes}:
+            raise Mistake(
+                f"the arguments cannot be renamed or reordered; {variables_in_words(ndim)}",
+                origin[found.start(group)],
+            )
+    return True
+
+
+def _letter(text: str, position: int) -> str:
+    letter = unicodedata.normalize("NFKC", text[position])
+    if len(letter) != 1 or not letter.isalpha():
+        raise Mistake(f"{text[position]!r} has no meaning in a formula", position)
+    return letter
+
+
 def _plain_pieces(text: str) -> Iterator[tuple[str, int]]:
     """Lower-case ASCII for each character that has such a spelling, with its position."""
+    named = {at for match in _SUBSCRIPTED.finditer(text) for at in range(*match.span())}
     for position, character in enumerate(text):
+        form = unicodedata.decomposition(character)
         if character in _SUPERSCRIPTS:
             opens = text[position - 1 : position] not in _SUPERSCRIPTS
             closes = text[position + 1 : position + 2] not in _SUPERSCRIPTS
             yield "^(" * opens + _SUPERSCRIPTS[character] + ")" * closes, position
-        elif unicodedata.decomposition(character).startswith("<fraction>"):
-            yield f"({unicodedata.normalize('NFKC', character).replace('⁄', '/')})", position
-        elif unicodedata.decomposition(character).startswith(("<super>", "<circle>")):
+        elif position not in named and (
+            form.startswith(("<super>", "<sub>", "<circle>", "<fraction>", "<square>"))
+            or unicodedata.category(character) in ("Nl", "No")
+        ):
             yield character, position  # flattening it would change the meaning
         else:
             for plain in unicodedata.normalize("NFKC", character).lower():
@@ -129,10 +184,12 @@ def _names(word: str, called: bool, ndim: int, position: int) -> list[str]:
     """The known names that ``word`` starts with; digits after them are read as a number."""
     if word in _KINDS:
         return [word]
-    if word.startswith(("log1", "log2")):
+    if re.match(r"log\d", word):
         raise Mistake(f"{word[:30]!r} is ambiguous; write log(2x), log2(x) or log10(x)", position)
     letters = re.split(r"\d", word)[0]
-    if _JOINED.fullmatch(letters):
+    if _LETTER_FIRST.fullmatch(word) and not (called and word[1:]):
+        return [word[0], *_JOINED_PART.findall(word[1:])]
+    if _JOINED.fullmatch(letters) and not (called and word == "ei"):
         names = _JOINED_PART.findall(letters)
         # "sinpi(x)" and "sin2(x)" look like functions of their own.
         tail = names if letters != word else names[:-1]

@@ -35,7 +35,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 VARIABLES = ("x", "y", "z")
 CONSTANTS = {"pi": np.pi, "tau": 2 * np.pi, "e": np.e, "i": 1j, "j": 1j}
-KEYWORDS = ("and", "or", "not", "if", "else")
+KEYWORDS = ("and", "or", "not", "if", "else", "with")
 
 _ANY = "sin cos tan sinh cosh tanh arcsin arccos arctan arcsinh arccosh arctanh sinc"
 _ANY += " exp expm1 log log2 log10 log1p sqrt square conj sign round"
