@@ -1,5 +1,6 @@
 """Approximate functions and data on domains of any shape with wavelets on a bounding box."""
 
+from ._approximate import refit as _refit  # noqa: F401 (gives fits their arithmetic)
 from ._approximate.api import approximate
 from ._base.errors import ApproximationWarning, InputError, LimitError
 from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region

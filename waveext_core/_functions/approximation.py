@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,11 +15,12 @@ from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
 from .._discrete.accuracy import off_grid_error
 from .._discrete.arguments import checked_positive
-from .._discrete.grid import Grid, inside
+from .._discrete.grid import Grid, inside, points_where
 from .._discrete.sampling import Function, Sampler
 from .._domains import Domain
 from .._wavelets import Wavelet
 from . import storage
+from .arithmetic import common_domain
 from .compression import thresholded
 from .expansion import Expansion
 from .storage import Record
@@ -111,6 +113,7 @@ class Approximation(Expansion):
         record = replace(self._record, residual=math.nan, error_estimate=None)
         values = scaling * math.sqrt(given.size)
         changed = Approximation(values, self.wavelet, self._grid, self.domain, record)
+        changed.axis_names = self.axis_names
         changed.coefficients = given  # a round trip would blur the zeros
         return changed
 
@@ -127,6 +130,19 @@ class Approximation(Expansion):
             return self.with_coefficients(coefficients).on_grid(*axes)[mask]
 
         return self.with_coefficients(thresholded(self.coefficients, self.basis, sampled, tol))
+
+    def sample_points(self) -> Array:
+        """The points of the sample grid that lie in the domain, as an (m, d) array."""
+        axes = self._grid.axes()
+        return np.transpose(points_where(inside(self.domain, axes), axes))
+
+    def _with_values(self, values: Array, sources: Sequence[Expansion]) -> Approximation:
+        notes = tuple(dict.fromkeys(note for source in sources for note in source.notes))
+        record = replace(self._record, residual=math.nan, error_estimate=None, notes=notes)
+        grid, domain = replace(self._grid, n=values.shape), common_domain(sources)
+        result = Approximation(values, self.wavelet, grid, domain, record)
+        result.axis_names = self.axis_names
+        return result
 
     def max_error(self, f: Function) -> float:
         """The largest ``|fit − f|`` found between the samples and on the domain's boundary."""

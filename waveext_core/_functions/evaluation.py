@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from .._base.types import Array
+from .._base.types import Array, Shape
 from .._wavelets import Refinable
 
 _CHUNK = 1 << 13
@@ -19,6 +19,17 @@ def unwrapped(values: Array, fathers: Sequence[Refinable]) -> Array:
     for axis, father in enumerate(fathers):
         shifts = np.arange(1 - father.width, values.shape[axis]) - father.start
         values = values.take(shifts, axis, mode="wrap")
+    return values
+
+
+def refined(values: Array, fathers: Sequence[Refinable], n: Shape) -> Array:
+    """The coefficients of the same function with ``n`` cells, by the two-scale relation."""
+    for axis, father in enumerate(fathers):
+        while values.shape[axis] < n[axis]:
+            spread = np.repeat(values, 2, axis)
+            np.moveaxis(spread, axis, 0)[1::2] = 0
+            taps = enumerate(father.mask.values, father.start)
+            values = sum(tap * np.roll(spread, shift, axis) for shift, tap in taps)
     return values
 
 

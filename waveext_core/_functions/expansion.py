@@ -16,13 +16,16 @@ from .._discrete.grid import AXIS_NAMES
 from .._domains import Domain
 from .._wavelets import Refinable
 from . import evaluation
+from .arithmetic import common_domain
+from .function import BoxFunction
 from .integration import integrate
+from .search import Cells
 
 if TYPE_CHECKING:
     from scipy.interpolate import BSpline, NdBSpline
 
 
-class Expansion:
+class Expansion(BoxFunction):
     """A function on a box, periodic there: an `Approximation` or one of its derivatives."""
 
     def __init__(
@@ -31,16 +34,12 @@ class Expansion:
         # `values` weigh the unnormalised functions φ(n·x − k), with a father φ for each axis.
         self._values, self._fathers = np.ascontiguousarray(values), tuple(fathers)
         self._values.flags.writeable = False
-        self.box, self.domain = box, domain
+        super().__init__(box, domain)
 
     @property
     def n(self) -> Shape:
         """Basis functions per axis."""
         return self._values.shape
-
-    @property
-    def ndim(self) -> int:
-        return self._values.ndim
 
     def __repr__(self) -> str:
         return f"<Expansion n={'×'.join(map(str, self.n))} on {self.box}>"
@@ -88,7 +87,9 @@ class Expansion:
             values = (values - np.roll(values, 1, index)) * (self.n[index] / (high - low))
             father = father.differentiated
         fathers = [*self._fathers[:index], father, *self._fathers[index + 1 :]]
-        return Expansion(values, fathers, self.box, self.domain)
+        result = Expansion(values, fathers, self.box, self.domain)
+        result.axis_names = self.axis_names
+        return result
 
     def integral(self) -> Any:
         """The integral over the domain."""
@@ -110,21 +111,43 @@ class Expansion:
             return BSpline(knots[0], coefficients, degrees[0], extrapolate=False)
         return NdBSpline(knots, coefficients, degrees, extrapolate=False)
 
-    def plot(self, resolution: int = 400) -> Any:
-        """A HoloViews picture over the box with the domain marked; in 3-D, of slices along z."""
-        from .plotting import picture
+    def _cells(self) -> Cells:
+        corner, far = np.transpose(self.box)
+        widths = (far - corner) / self.n
+        first, last = (np.transpose(self.domain.bounds) - corner) / widths
+        spans = zip(np.floor(first).clip(0), np.minimum(np.ceil(last), self.n), strict=True)
+        indices = np.meshgrid(*(np.arange(*span) for span in spans), indexing="ij")
+        return [(corner + widths * np.reshape(indices, (self.ndim, -1)).T, widths)]
 
-        return picture(self.on_grid, self.box, self.domain, resolution)
+    @property
+    def _degree(self) -> int:
+        return max(father.width for father in self._fathers) - 1
 
-    def _axis_index(self, axis: int | str) -> int:
-        names = tuple(AXIS_NAMES[: self.ndim])
-        if isinstance(axis, str) and axis in names:
-            return names.index(axis)
-        if isinstance(axis, Integral) and -self.ndim <= int(axis) < self.ndim:
-            return int(axis) % self.ndim
-        raise InputError(
-            f"axis must be 0 to {self.ndim - 1} or one of {', '.join(names)}, not {axis!r}.", "axis"
+    def _linear(self, weight: complex, other: Any, other_weight: complex) -> Expansion | None:
+        if self.refine != "uniform":
+            return None
+        if not isinstance(other, BoxFunction):  # the shifts of a father sum to one
+            return self._with_values(weight * self._values + other_weight * other, [self])
+        if not (isinstance(other, Expansion) and self._nests_with(other)):
+            return None
+        n = tuple(map(max, self.n, other.n))
+        mine, theirs = (evaluation.refined(f._values, f._fathers, n) for f in (self, other))
+        return self._with_values(weight * mine + other_weight * theirs, [self, other])
+
+    def _nests_with(self, other: Expansion) -> bool:
+        """Whether a basis that is not much larger than either holds both."""
+        if other.refine != "uniform" or other.box != self.box:
+            return False
+        size = math.prod(map(max, self.n, other.n))
+        return size <= 16 * max(self._values.size, other._values.size) and all(
+            a.start == b.start and np.array_equal(a.mask.values, b.mask.values)
+            for a, b in zip(self._fathers, other._fathers, strict=True)
         )
+
+    def _with_values(self, values: Array, sources: Sequence[Expansion]) -> Expansion:
+        result = Expansion(values, self._fathers, self.box, common_domain(sources))
+        result.axis_names = self.axis_names
+        return result
 
     def _in_cells(self, coordinates: Sequence[ArrayLike]) -> list[Array]:
         if len(coordinates) != self.ndim:

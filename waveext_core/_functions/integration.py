@@ -1,125 +1,236 @@
-"""Integrals over a domain that is known only through its ``contains``.
+"""Integrals over a domain.
 
-Along the last axis the integral is exact: the boundary is found by bisection and the
-antiderivative is another expansion. The other axes use adaptive Gauss–Lobatto panels.
+Along the last axis they are exact. Over straight edges, Green's theorem leaves a polynomial on
+each piece of an edge, so the whole is exact. Curved shapes take adaptive panels on the other axes.
 """
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Legendre
+import shapely
+from numpy.polynomial import Legendre, legendre
 
 from .._base.types import Array, Bounds
-from .._domains import Domain, Raster
-from .._domains.bisection import bisect
-from .._wavelets import Refinable
+from .._domains import Ball, Box, Domain, Polygon, Raster
+from .._wavelets import Refinable, Wavelet
 from . import evaluation
+from .breaks import as_polygons, edges_of, pieces_of, ranges, stretches
 
-# By dimension. A piece of the domain shorter than the probes' spacing can go unseen.
-_PROBES = {1: 2**18, 2: 2**13, 3: 2**8}
-_BISECTIONS = {1: 40, 2: 32, 3: 14}
-_TOLERANCE = {2: 1e-10, 3: 1e-5}
+# The integrals along the last axis from starts to ends, for columns of leading coordinates.
+Along = Callable[[Array, Array, Array], Array]
+
+_TOLERANCE = {2: 1e-14, 3: 1e-9}  # of each panel, relative to the whole
 _FIRST_PANELS = {2: 64, 3: 4}
-_MOST_PANELS = {2: 256, 3: 12}
+_MOST_PANELS = {2: 2048, 3: 12}
 _DEPTH = {2: 30, 3: 14}
-_CHUNK_POINTS = 1 << 22
+_FRACTAL_NODES = 48  # a cell of a Daubechies function is no polynomial
+_CHUNK_CELLS = 1 << 13
 
 _NODES = np.concatenate([[-1], Legendre.basis(6).deriv().roots().real, [1]])
 _WEIGHTS = 2 / (42 * Legendre.basis(6)(_NODES) ** 2)
 
 
 def integrate(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: Domain) -> Any:
+    """The integral of an expansion, whose antiderivative is another expansion."""
+    if isinstance(domain, Box):
+        domain = Raster(np.ones((1,) * domain.ndim, bool), domain.bounds)
     if isinstance(domain, Raster):
-        return _over_cells(values, fathers, box, domain)
-    return _Integral(values, fathers, box, domain).over_rest(np.zeros((0, 1)))[0]
+        return _over_raster(values, fathers, box, domain)
+    corner, far = np.transpose(box)
+    widths = (far - corner) / values.shape
+    sums, shift = _antiderivative(values, fathers[-1], values.ndim - 1)
+    integrated = [*fathers[:-1], fathers[-1].integrated]
+
+    def primitive(fixed: Array, last: Array) -> Array:
+        cells = (np.vstack([fixed, last]) - corner[:, None]) / widths[:, None]
+        cells[-1] += shift
+        return widths[-1] * evaluation.at_points(sums, integrated, list(cells))
+
+    def along(fixed: Array, starts: Array, ends: Array) -> Array:
+        return primitive(fixed, ends) - primitive(fixed, starts)
+
+    lows, highs = np.clip(np.transpose(domain.bounds), corner, far)
+    geometry = as_polygons(domain)
+    if geometry is None:
+        panels = _FIRST_PANELS.get(domain.ndim, 1)
+        return _nested(along, domain, np.zeros((0, 1)), lows[None], highs[None], panels).sum()
+    starts, ends = _split_at_knots(*edges_of(geometry)[:2], corner, widths)
+    is_spline = all(father.is_spline for father in fathers)
+    nodes = max(father.width for father in fathers) if is_spline else _FRACTAL_NODES
+    return _under_edges(along, starts, ends, np.full(len(starts), lows[1]), nodes)
 
 
-class _Integral:
-    def __init__(
-        self, values: Array, fathers: Sequence[Refinable], box: Bounds, domain: Domain
-    ) -> None:
-        self._domain, self._box, self._n = domain, box, values.shape
-        self._limits = [
-            (max(low, start), min(high, end))
-            for (low, high), (start, end) in zip(box, domain.bounds, strict=True)
-        ]
-        self._sums, self._shift = _antiderivative(values, fathers[-1], values.ndim - 1)
-        self._fathers = [*fathers[:-1], fathers[-1].integrated]
-        self._cell = (box[-1][1] - box[-1][0]) / values.shape[-1]
+def measure(domain: Domain) -> float:
+    """The length, area or volume."""
+    ones = np.ones((1,) * domain.ndim)
+    return integrate(ones, [Wavelet("cdf11")._father] * domain.ndim, domain.bounds, domain)
 
-    def over_rest(self, fixed: Array) -> Array:
-        """For each column of leading coordinates, the integral over the remaining axes."""
-        ndim = len(self._box)
-        if len(fixed) == ndim - 1:
-            lines = max(1, _CHUNK_POINTS // _PROBES[ndim])
-            parts = np.array_split(fixed, -(-fixed.shape[1] // lines), axis=1)
-            return np.concatenate([self._along_lines(part) for part in parts])
 
-        def integrand(owners: Array, t: Array) -> Array:
-            return self.over_rest(np.vstack([fixed[:, owners], t]))
+def integrate_cells(
+    function: Callable[..., Array], domain: Domain, lows: Array, widths: Array, degree: int
+) -> Any:
+    """The integral over the domain's part of cells with corners ``lows`` (m, d).
 
-        return _adaptive(integrand, fixed.shape[1], self._limits[len(fixed)], ndim)
+    On each cell, ``function`` is a polynomial of at most ``degree`` along each axis.
+    """
+    nodes, weights = _gauss(degree // 2 + 1)
+    widths, geometry = np.asarray(widths, float), as_polygons(domain)
+    offsets = widths * list(itertools.product(nodes, repeat=domain.ndim))
+    volumes = widths.prod() * functools.reduce(np.kron, [weights] * domain.ndim)
 
-    def _along_lines(self, fixed: Array) -> Array:
-        ndim = len(self._box)
-        probes = np.linspace(*self._limits[-1], _PROBES[ndim] + 1)
-        contained = self._domain.contains(*fixed[:, :, None], probes[None])
-        padded = np.pad(contained, ((0, 0), (1, 1)))
-        line, gap = np.divmod(np.flatnonzero(np.diff(padded)), len(probes) + 1)
-        entering = padded[line, gap + 1]
-        ends = np.pad(probes, 1, mode="edge")
-        inner, outer = (
-            np.vstack([fixed[:, line], ends[gap + side]]) for side in (entering, ~entering)
+    def along(fixed: Array, starts: Array, ends: Array) -> Array:
+        points = np.broadcast_arrays(
+            *fixed[:, :, None], starts[:, None] + np.outer(ends - starts, nodes)
         )
-        crossings = bisect(self._domain, inner, outer, _BISECTIONS[ndim])
-        cells = [
-            (points - low) / (high - low) * n
-            for points, (low, high), n in zip(crossings, self._box, self._n, strict=True)
-        ]
-        cells[-1] += self._shift
-        primitive = self._cell * evaluation.at_points(self._sums, self._fathers, cells)
-        totals = np.zeros(fixed.shape[1], primitive.dtype)
-        np.add.at(totals, line, np.where(entering, -primitive, primitive))
-        return totals
+        return (
+            function(*(line.ravel() for line in points)).reshape(-1, len(nodes))
+            @ weights
+            * (ends - starts)
+        )
+
+    total = 0.0
+    for part in np.array_split(lows, 1 + len(lows) // _CHUNK_CELLS):
+        whole, cut = _classified(domain, geometry, part, widths)
+        points = (whole[:, None] + offsets).reshape(-1, domain.ndim)
+        total += function(*points.T).reshape(-1, len(volumes)).sum(axis=0) @ volumes
+        if geometry is not None:
+            clipped = shapely.intersection(shapely.box(*cut.T, *(cut + widths).T), geometry)
+            starts, ends, cell = edges_of(clipped)
+            total += _under_edges(along, starts, ends, cut[cell, 1], degree + 1)
+        elif len(cut):
+            total += _nested(along, domain, np.zeros((0, len(cut))), cut, cut + widths, 1).sum()
+    return total
+
+
+def _classified(domain: Domain, geometry: Any, lows: Array, widths: Array) -> tuple[Array, Array]:
+    """The cells that lie in the domain, and those that its boundary may cross."""
+    if geometry is not None:
+        cells = shapely.box(*lows.T, *(lows + widths).T)
+        tree = shapely.STRtree(cells)
+        whole = tree.query(geometry, "covers")
+        return lows[whole], lows[np.setdiff1d(tree.query(geometry, "intersects"), whole)]
+    cut = np.zeros(len(lows), bool)
+    for piece in pieces_of(domain):
+        low, high = np.transpose(piece.bounds)
+        near = np.flatnonzero(((lows <= high) & (lows + widths >= low)).all(axis=1))
+        cut[near] |= _crosses(piece, lows[near], lows[near] + widths)
+    return lows[~cut & domain.contains(*(lows + widths / 2).T)], lows[cut]
+
+
+def _crosses(piece: Domain, lows: Array, highs: Array) -> Array:
+    """Whether its boundary may cross each of these cells, which meet its bounds."""
+    low, high = np.transpose(piece.bounds)
+    sticks_out = ((lows < low) | (highs > high)).any(axis=1)
+    if isinstance(piece, Box):
+        return sticks_out
+    if isinstance(piece, Polygon):
+        return shapely.intersects(shapely.box(*lows.T, *highs.T), piece._geometry.boundary)
+    if isinstance(piece, Ball):
+        below, above = lows - piece.center, highs - piece.center
+        nearest = np.linalg.norm(np.clip(0, below, above), axis=1)
+        furthest = np.linalg.norm(np.maximum(-below, above), axis=1)
+        return (nearest < piece.radius) & (furthest > piece.radius)
+    shares = list(itertools.product(np.linspace(-0.1, 1.1, 5), repeat=piece.ndim))
+    inside = piece.contains(*np.moveaxis(lows[:, None] + (highs - lows)[:, None] * shares, 2, 0))
+    return sticks_out | (inside.any(axis=1) & ~inside.all(axis=1))
+
+
+@functools.cache
+def _gauss(count: int) -> tuple[Array, Array]:
+    nodes, weights = legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _split_at_knots(
+    starts: Array, ends: Array, corner: Array, widths: Array
+) -> tuple[Array, Array]:
+    """The pieces of edges that each lie in one cell."""
+    edges = np.arange(len(starts))
+    found = [(edges, np.zeros(len(edges))), (edges, np.ones(len(edges)))]
+    for a, b in zip(((starts - corner) / widths).T, ((ends - corner) / widths).T, strict=True):
+        edge, knot = ranges(*np.ceil(np.sort([a, b], axis=0)).astype(int))
+        found.append((edge, (knot - a[edge]) / (b - a)[edge]))
+    edge, share = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
+    order = np.lexsort((share, edge))
+    edge, share = edge[order], share[order, None]
+    points, joined = starts[edge] + share * (ends - starts)[edge], edge[1:] == edge[:-1]
+    return points[:-1][joined], points[1:][joined]
+
+
+def _under_edges(along: Along, starts: Array, ends: Array, floors: Array, count: int) -> Any:
+    """Green's theorem: the signed integrals between each edge and its floor."""
+    nodes, weights = _gauss(count)
+    x, y = (starts.T[:, :, None] + (ends - starts).T[:, :, None] * nodes).reshape(2, -1)
+    heights = along(x[None], np.repeat(floors, count), y).reshape(-1, count)
+    return (starts - ends)[:, 0] @ heights @ weights
+
+
+def _nested(
+    along: Along, domain: Domain, fixed: Array, lows: Array, highs: Array, panels: int
+) -> Array:
+    """For each column of leading coordinates, the integral over the other axes of its box."""
+    axis = len(fixed)
+    column, starts, ends = stretches(domain, fixed, lows[:, axis], highs[:, axis])
+
+    def slices(stretch: Array, t: Array) -> Array:
+        # The cosine takes out the square root with which a round piece begins and ends.
+        length, owner = (ends - starts)[stretch], column[stretch]
+        positions = starts[stretch] + length * (1 - np.cos(np.pi * t)) / 2
+        points = np.vstack([fixed[:, owner], positions])
+        rest = _nested(along, domain, points, lows[owner], highs[owner], panels)
+        return rest * length * np.sin(np.pi * t) * (np.pi / 2)
+
+    if axis == domain.ndim - 1:
+        parts = along(fixed[:, column], starts, ends)
+    else:
+        shares = (ends - starts) / (highs - lows)[column, axis]
+        counts = np.ceil(panels * shares).astype(int)
+        parts = _adaptive(
+            slices, counts, len(lows) * panels / _FIRST_PANELS[domain.ndim], domain.ndim
+        )
+    totals = np.zeros(len(lows), parts.dtype)
+    np.add.at(totals, column, parts)
+    return totals
 
 
 def _adaptive(
-    integrand: Callable[[Array, Array], Array], count: int, limits: tuple[float, float], ndim: int
+    integrand: Callable[[Array, Array], Array], counts: Array, effort: float, ndim: int
 ) -> Array:
-    """``count`` integrals at once, so that each refinement is one call of the integrand."""
+    """Integrals over [0, 1] from ``counts`` panels each; one call of the integrand a refinement."""
 
-    def rule(owners: Array, starts: Array, width: float) -> Array:
-        points = np.minimum(starts[:, None] + width * (_NODES + 1) / 2, limits[1])
+    def rule(owners: Array, starts: Array, widths: Array) -> Array:
+        points = starts[:, None] + np.outer(widths, (_NODES + 1) / 2)
         samples = integrand(np.repeat(owners, len(_NODES)), points.ravel())
-        return samples.reshape(points.shape) @ _WEIGHTS * (width / 2)
+        return samples.reshape(points.shape) @ _WEIGHTS * (widths / 2)
 
-    starts, step = np.linspace(*limits, _FIRST_PANELS[ndim], endpoint=False, retstep=True)
-    owners, starts = np.repeat(np.arange(count), len(starts)), np.tile(starts, count)
-    width = float(step)
-    estimates = rule(owners, starts, width)
-    tolerance = _TOLERANCE[ndim] * np.abs(estimates).sum() / count
-    totals = np.zeros(count, estimates.dtype)
+    owners, rank = ranges(np.zeros_like(counts), counts)
+    starts, widths = rank / counts[owners], 1 / counts[owners]
+    estimates = rule(owners, starts, widths)
+    tolerance = _TOLERANCE[ndim] * np.abs(estimates).sum() / max(effort, 1)
+    totals = np.zeros(len(counts), estimates.dtype)
     for _ in range(_DEPTH[ndim]):
-        width /= 2
-        owners, starts = np.repeat(owners, 2), (starts[:, None] + [0, width]).ravel()
-        halves = rule(owners, starts, width)
+        if not len(owners):
+            break
+        owners, widths = np.repeat(owners, 2), np.repeat(widths / 2, 2)
+        starts = np.repeat(starts, 2) + widths * (np.arange(len(widths)) % 2)
+        halves = rule(owners, starts, widths)
         errors = np.abs(halves[::2] + halves[1::2] - estimates)
-        worst = np.argsort(errors)[::-1][: count * _MOST_PANELS[ndim]]
+        worst = np.argsort(errors)[::-1][: 1 + int(effort * _MOST_PANELS[ndim])]
         unsettled = np.zeros(len(errors), bool)
         unsettled[worst] = errors[worst] > tolerance
         unsettled = np.repeat(unsettled, 2)
         np.add.at(totals, owners[~unsettled], halves[~unsettled])
-        owners, starts, estimates = owners[unsettled], starts[unsettled], halves[unsettled]
-        if not len(owners):
-            break
+        owners, starts, widths, estimates = (a[unsettled] for a in (owners, starts, widths, halves))
     np.add.at(totals, owners, estimates)
     return totals
 
 
-def _over_cells(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: Raster) -> Any:
+def _over_raster(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: Raster) -> Any:
     """Exact, axis by axis. Panels would have to chase a jump at every cell."""
     for axis, (father, (low, high)) in enumerate(zip(fathers, box, strict=True)):
         cell = (high - low) / values.shape[axis]

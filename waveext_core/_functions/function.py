@@ -1,0 +1,182 @@
+"""What every function on a box can do, however it is represented."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.errors import InputError
+from .._base.types import Array, Bounds, Shape
+from .._discrete.grid import AXIS_NAMES
+from .._domains import Domain
+from .arithmetic import Arithmetic
+from .extrema import highest
+from .integration import integrate_cells, measure
+from .search import Cells
+from .zeros import curves, points
+
+
+class BoxFunction(Arithmetic):
+    """A function on a ``box``. Its extrema, roots and integrals are those on its ``domain``."""
+
+    refine = "uniform"
+    error_estimate: float | None = None
+    notes: tuple[str, ...] = ()
+
+    def __init__(self, box: Bounds, domain: Domain) -> None:
+        self.box, self.domain = box, domain
+        self.axis_names = tuple(AXIS_NAMES[: len(box)])  # labelled data bring their own
+
+    @property
+    @abstractmethod
+    def n(self) -> Shape:
+        """Basis functions per axis."""
+
+    @property
+    def ndim(self) -> int:
+        return len(self.box)
+
+    @abstractmethod
+    def __call__(self, *coordinates: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def on_grid(self, *axes: ArrayLike) -> Array: ...
+
+    @abstractmethod
+    def derivative(self, axis: int | str = 0, order: int = 1) -> BoxFunction: ...
+
+    @abstractmethod
+    def integral(self) -> Any: ...
+
+    @abstractmethod
+    def _cells(self) -> Cells:
+        """Disjoint cells that cover the domain, on each of which this is one polynomial."""
+
+    @property
+    @abstractmethod
+    def _degree(self) -> int:
+        """Of those polynomials, along each axis."""
+
+    def gradient(self) -> tuple[BoxFunction, ...]:
+        """The exact derivative along each axis."""
+        return tuple(self.derivative(axis) for axis in range(self.ndim))
+
+    def laplacian(self) -> BoxFunction:
+        """The exact sum of the second derivatives."""
+        terms = [self.derivative(axis, 2) for axis in range(self.ndim)]
+        return terms[0] if self.ndim == 1 else Sum(terms)
+
+    def mean(self) -> Any:
+        """The integral over the domain, divided by the domain's length, area or volume."""
+        return self.integral() / measure(self.domain)
+
+    def norm(self) -> float:
+        """The square root of the integral of ``|fit|²`` over the domain."""
+        corner = [np.linspace(*span, 33) for span in self.domain.bounds]
+        scale = float(np.abs(self.on_grid(*corner)).max()) or 1.0  # squares could overflow
+
+        def square(*coordinates: Array) -> Array:
+            return np.abs(self(*coordinates) / scale) ** 2
+
+        parts = (integrate_cells(square, self.domain, *c, 2 * self._degree) for c in self._cells())
+        return scale * math.sqrt(max(sum(parts), 0))
+
+    def max(self) -> float:
+        """The largest value on the domain, its boundary included."""
+        return float(self(*self._extreme(1)))
+
+    def min(self) -> float:
+        """The smallest value on the domain, its boundary included."""
+        return float(self(*self._extreme(-1)))
+
+    def argmax(self) -> Any:
+        """Where `max` is reached: a number in 1-D, otherwise an array of coordinates."""
+        return np.squeeze(self._extreme(1))[()]
+
+    def argmin(self) -> Any:
+        """Where `min` is reached: a number in 1-D, otherwise an array of coordinates."""
+        return np.squeeze(self._extreme(-1))[()]
+
+    def roots(self) -> Any:
+        """The zeros on the domain: an ascending array in 1-D, a list of (m, 2) curves in 2-D."""
+        self._require_real("roots")
+        if self.ndim == 3:
+            raise InputError(
+                "The zeros of a 3-D function are surfaces, which roots does not give. Take a "
+                "slice: approximate(lambda x, y: fit(x, y, z), ...)."
+            )
+        return points(self, self.error_estimate) if self.ndim == 1 else curves(self)
+
+    def plot(self, resolution: int = 400) -> Any:
+        """A HoloViews picture over the box with the domain marked; in 3-D, of slices along z."""
+        from .plotting import picture
+
+        return picture(self.on_grid, self.box, self.domain, resolution)
+
+    def _extreme(self, sign: int) -> Array:
+        self._require_real("a largest or smallest value")
+        return highest(self, sign)
+
+    def _require_real(self, wanted: str) -> None:
+        if np.iscomplexobj(self(*np.mean(self.box, axis=1))):
+            raise InputError(
+                f"Only a real function can be searched for {wanted}. Use abs(fit), or "
+                "approximate its real or imaginary part."
+            )
+
+    def _axis_index(self, axis: int | str) -> int:
+        if isinstance(axis, str) and axis in self.axis_names:
+            return self.axis_names.index(axis)
+        if isinstance(axis, Integral) and -self.ndim <= int(axis) < self.ndim:
+            return int(axis) % self.ndim
+        raise InputError(
+            f"axis must be 0 to {self.ndim - 1} or one of {', '.join(self.axis_names)}, "
+            f"not {axis!r}.",
+            "axis",
+        )
+
+
+class Sum(BoxFunction):
+    """Derivatives of one fit, which share its cells but not a basis."""
+
+    def __init__(self, terms: Sequence[BoxFunction]) -> None:
+        super().__init__(terms[0].box, terms[0].domain)
+        self._terms, self.refine, self.axis_names = terms, terms[0].refine, terms[0].axis_names
+
+    def __repr__(self) -> str:
+        return f"<Sum of {len(self._terms)} derivatives on {self.box}>"
+
+    @property
+    def n(self) -> Shape:
+        return self._terms[0].n
+
+    def __call__(self, *coordinates: ArrayLike) -> Any:
+        return sum(term(*coordinates) for term in self._terms)
+
+    def on_grid(self, *axes: ArrayLike) -> Array:
+        return np.sum([term.on_grid(*axes) for term in self._terms], axis=0)
+
+    def derivative(self, axis: int | str = 0, order: int = 1) -> Sum:
+        return Sum([term.derivative(axis, order) for term in self._terms])
+
+    def integral(self) -> Any:
+        return sum(term.integral() for term in self._terms)
+
+    def _cells(self) -> Cells:
+        return self._terms[0]._cells()
+
+    @property
+    def _degree(self) -> int:
+        return max(term._degree for term in self._terms)
+
+    def _linear(self, weight: complex, other: Any, other_weight: complex) -> Sum | None:
+        if isinstance(other, Arithmetic):
+            return None
+        first, *rest = (term * weight for term in self._terms)
+        return Sum([first + other * other_weight, *rest])
