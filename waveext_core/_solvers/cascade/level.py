@@ -42,7 +42,8 @@ class Level:
     def __init__(self, basis: ScalingBasis, mask: Array, *, finest: bool) -> None:
         self.basis, self._gram = basis, Gram(basis)
         self._interior, cut = basis.classify(mask)
-        self.strip = Strip(basis, _dilated(cut | self._interior) & ~self._interior)
+        self.sampled = cut | self._interior
+        self.strip = Strip(basis, _dilated(self.sampled) & ~self._interior)
         self._rows = self.strip.normal_rows(mask)
         block = self._rows[:, self.strip.indices]
 

@@ -18,6 +18,7 @@ from ..._wavelets.wavelet import MAX_OVERSAMPLING
 from ..base import Job, Solution
 from . import cache
 from .damping import Target, improve
+from .extension import extended, flatten, functions_on_domain
 from .level import Level
 from .window import extent_of, window_around
 
@@ -47,24 +48,32 @@ def solve(job: Job) -> Solution:
     job.progress(0.0, "Sampling the function")
     samples = job.f.on_grid(job.setup.grid.axes(), job.setup.mask)
     start = None if job.coarser is None else job.coarser.coefficients
+    held = functions_on_domain(job.setup)
     try:
         with blas_threads(parallel=False):
             if not np.iscomplexobj(samples):
-                return _solve_real(job, samples, None if start is None else start.real)
-            real, imaginary = (
-                _solve_real(job, part(samples).copy(), None if start is None else part(start))
-                for part in (np.real, np.imag)
-            )
+                magnitude = float(max(samples.max(), -samples.min()))
+                solution = _solve_real(job, samples, None if start is None else start.real, held)
+            else:
+                magnitude = float(np.abs(samples).max())
+                real, imaginary = (
+                    _solve_real(
+                        job, part(samples).copy(), None if start is None else part(start), held
+                    )
+                    for part in (np.real, np.imag)
+                )
+                solution = Solution(
+                    real.coefficients + 1j * imaginary.coefficients,
+                    math.hypot(real.residual, imaginary.residual),
+                )
     finally:
         cache.trim()
-    return Solution(
-        real.coefficients + 1j * imaginary.coefficients,
-        math.hypot(real.residual, imaginary.residual),
-    )
+    flatten(solution.coefficients, held, magnitude, job.setup.wavelet.family)
+    return solution
 
 
-def _solve_real(job: Job, samples: Array, start: Array | None) -> Solution:
-    """Overwrites the samples."""
+def _solve_real(job: Job, samples: Array, start: Array | None, held: Array) -> Solution:
+    """Overwrites the samples, and adds every function that has one to ``held``."""
     setup = job.setup
     magnitude = float(max(samples.max(), -samples.min())) or 1.0
     samples /= magnitude
@@ -102,6 +111,8 @@ def _solve_real(job: Job, samples: Array, start: Array | None) -> Solution:
             target = Target(samples[every][window.samples], mask, low, high)
             part = np.ascontiguousarray(values[window.cells])
             values[window.cells], residual = improve(level, part, target, report)
+    held[window.cells] |= level.sampled
+    values = extended(values, held, setup, partial(job.progress, 0.9, "Extending"))
     values *= deviation
     values += mean
     values *= magnitude
