@@ -19,22 +19,13 @@ from .model import link
 from .model.library import INEQUALITY, Entry, Library
 from .model.link_fields import CODECS
 from .model.state import State
-from .views import parts
-from .views.coefficients import Coefficients
-from .views.controls import Controls
-from .views.fields import Fields
-from .views.figures import Figures
 from .views.notebook import prepare_notebook
-from .views.page import TABS, Page, frame
-from .views.sketchpad import Sketchpad
-from .views.timing import Timing
-from .views.toolbar import Toolbar
+from .views.page import Page
+from .views.single import VIEWS, single_view
 from .work.store import Store
 
 _SETTINGS = ("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual")
 _FIRST_RESULT_SECONDS = 2.0
-_PLOTS = ("approximation", "extension", "coefficients", "timing")
-_VIEWS = ("controls", "figures", *_PLOTS, *TABS)
 
 
 class Explorer(Viewer):
@@ -110,33 +101,13 @@ class Explorer(Viewer):
         The names are "approximation", "extension", "coefficients", "timing", "figures" and
         "controls", and for whole tabs "fit", "compare", "az", "levels" and "wavelets".
         """
-        name = checked_choice(name, _VIEWS, "view")
-        classes = "stack main single" if name in _PLOTS else "stack main"
-        return self._display(frame(self._store, parts.box(classes, *self._content(name))))
+        return self._display(single_view(self._store, checked_choice(name, VIEWS, "view")))
 
     def __panel__(self) -> Viewable:
         return self._display(Page(self._store).layout)
 
     def __repr__(self) -> str:
         return f"<Explorer {self._store.library.describe(self._store.state)}>"
-
-    def _content(self, name: str) -> list[Any]:
-        store = self._store
-        if name in TABS:
-            if name == "compare" and store.state.pinned is None:
-                store.update(pinned=store.state.problem())
-            return [TABS[name][1](store, None).layout]
-        if name in ("approximation", "extension"):
-            pad = Sketchpad(store)
-            toolbar = Toolbar(store, pad if name == "approximation" else None)
-            return [toolbar.layout, getattr(Fields(store, pad), name)]
-        views = {
-            "controls": Controls,
-            "figures": Figures,
-            "coefficients": Coefficients,
-            "timing": Timing,
-        }
-        return [views[name](store).layout]
 
     def _display(self, layout: Viewable) -> Viewable:
         self._store.dispatcher.attach(layout)

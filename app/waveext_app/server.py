@@ -33,7 +33,7 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
     if address in _EVERYWHERE:
         names.add(socket.gethostname().lower())
 
-    applications = build_applications(create_page, title="waveext", location=False)
+    applications: dict[str, Any] = build_applications(create_page, title="waveext", location=False)
     applications["/"].add(SessionThrottle())
     asyncio.set_event_loop(asyncio.new_event_loop())
     server = get_server(

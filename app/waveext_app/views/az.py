@@ -73,7 +73,7 @@ class InsideAZ(View):
         self.layout = parts.box(
             "stack",
             parts.box("line", status, self._size, Toolbar(store).layout),
-            parts.box("cards", *cards, self._sets, self._sparsity, self._singular),
+            parts.box("cards six", *cards, self._sets, self._sparsity, self._singular),
         )
         key = self.in_view(lambda state: (state.members, state.window()))
         output = SlowOutput(store.new_runner(), key, self._compute, self._show, self._clear)

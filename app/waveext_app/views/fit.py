@@ -18,10 +18,18 @@ class Fit(View):
         super().__init__(store, tab)
         pad = Sketchpad(store)
         fields = Fields(store, pad, tab)
-        cards = [Coefficients(store, tab).layout, Timing(store, tab).layout]
+        cards = {
+            "approximation": fields.approximation,
+            "extension": fields.extension,
+            "coefficients": Coefficients(store, tab).layout,
+            "timing": Timing(store, tab).layout,
+        }
+        for key, card in cards.items():
+            card.key = key
+            parts.set_class(card, "chart", key in ("coefficients", "timing"))
         self.layout = parts.box(
             "stack",
             Toolbar(store, pad).layout,
-            parts.box("cards", fields.approximation, fields.extension, *cards),
+            parts.box("stage", parts.box("cards fit", *cards.values())),
             Figures(store).layout,
         )

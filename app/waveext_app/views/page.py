@@ -8,35 +8,20 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import Spacer
 
-from ..model import link
-from ..plots.inbox import script
-from ..resources import static
 from ..work.store import Store
 from . import parts
-from .az import InsideAZ
 from .base import View
-from .compare import Compare
 from .controls import Controls
 from .course import lesson_of
 from .data import Data
-from .figures import Busy
-from .fit import Fit
+from .frame import frame
 from .lessons import LessonList, LessonStrip
-from .levels import Levels
 from .options import Options
 from .share import Share
-from .wavelets import Wavelets
+from .single import TABS
 
-TABS: dict[str, tuple[str, Callable[[Store, str | None], View]]] = {
-    "fit": ("Fit", Fit),
-    "compare": ("Compare", Compare),
-    "az": ("Inside AZ", InsideAZ),
-    "levels": ("Levels", Levels),
-    "wavelets": ("Wavelets", Wavelets),
-}
-_LEAST_WIDTH = 330  # leaves a plot 220 pixels between its axes
+_PRESENT, _CONTROLS = "Present", "Controls"
 _BRAND = (
     '<h1><svg viewBox="0 0 28 28" aria-hidden="true">'
     '<path d="M2 16c4 0 4 6 6 6s3-18 6-18 4 18 6 18 2-6 6-6"/></svg>waveext</h1>'
@@ -44,44 +29,21 @@ _BRAND = (
 
 
 class LazyViews:
-    """Shows at most one of several views, and builds each when it is first wanted."""
+    """Shows some of several views, and builds each when it is first wanted."""
 
-    def __init__(self, builders: Mapping[str, Callable[[], View]]) -> None:
+    def __init__(self, builders: Mapping[str, Callable[[], View]], classes: str = "") -> None:
         self._builders = builders
         self._built: dict[str, View] = {}
-        self.layout = parts.box("stack", visible=False)
+        self.layout = parts.box(f"stack {classes}", visible=False)
 
-    def open(self, name: str | None) -> None:
-        if name is not None and name not in self._built:
-            self._built[name] = self._builders[name]()
-            parts.insert(self.layout, self._built[name].layout)
-        for other, view in self._built.items():
-            view.layout.visible = other == name
-        self.layout.visible = name is not None
-
-
-def frame(store: Store, *content: Any, served: bool = False) -> pn.Row:
-    """The root of a display: it has the colours, the busy indicator and the address bar."""
-    signal = Spacer(visible=False)
-    signal.js_on_change(
-        "tags", script("address_and_scheme.js", served=served, initial=store.state.scheme)
-    )
-    root = parts.box("", *content, Busy(store, fixed=served).layout, signal)
-    root.stylesheets = [static("theme.css")]
-    root.param.update(sizing_mode="stretch_width", min_width=0 if served else _LEAST_WIDTH)
-
-    def follow() -> None:
-        guided = bool(store.state.lesson)
-        root.css_classes = [
-            "explorer",
-            store.state.scheme,
-            *["page"] * served,
-            *["guided"] * guided,
-        ]
-        signal.tags = [link.encode(store.state) if served else "", store.state.scheme]
-
-    parts.watch(store, follow)
-    return root
+    def open(self, *names: str) -> None:
+        for name in names:
+            if name not in self._built:
+                self._built[name] = self._builders[name]()
+                parts.insert(self.layout, self._built[name].layout)
+        for name, view in self._built.items():
+            view.layout.visible = name in names
+        self.layout.visible = bool(names)
 
 
 class Page(View):
@@ -91,21 +53,23 @@ class Page(View):
             {name: partial(build, store, name) for name, (_, build) in TABS.items()}
         )
         drawers: dict[str, Callable[[], View]] = {
-            "Lessons": lambda: LessonList(store, self._close_drawer),
+            "Lessons": lambda: LessonList(store, partial(self._open_drawer, None)),
             "Your data": lambda: Data(store),
             "Share": lambda: Share(store, served=served),
             "Options": lambda: Options(store),
         }
-        self._drawers = LazyViews(drawers)
-        self._extras = LazyViews({"lesson": lambda: LessonStrip(store)})
-        self._notices = LazyViews({"notice": lambda: Notice(store)})
-        self._menu = parts.widget(pn.widgets.CheckButtonGroup, "quiet menu", options=list(drawers))
-        self._menu.param.watch(self._toggle_drawer, "value")
+        strips = {"lesson": partial(LessonStrip, store), "notice": partial(Notice, store)}
+        self._above = LazyViews({**drawers, **strips}, "above")
+        self._drawers = list(drawers)
+        self._drawer: str | None = None
+        self._pressed: list[str] = []
+        self._menu = parts.widget(pn.widgets.CheckButtonGroup, "quiet menu")
+        self._menu.param.watch(self._press, "value")
         labels = {name: label for name, (label, _) in TABS.items()}
         tabs = parts.bind(parts.switch(labels, "tabs"), store, "tab", self._open_tab)
         header = parts.box("header", *[parts.markup(_BRAND, "brand")] * served, tabs, self._menu)
-        above = [views.layout for views in (self._notices, self._drawers, self._extras)]
-        main = parts.box("stack main", *above, Controls(store).layout, self._tabs.layout)
+        self._controls = Controls(store).layout
+        main = parts.box("stack main", self._above.layout, self._controls, self._tabs.layout)
         parts.watch(store, self._show, "state", "notice")
         self.layout = frame(store, header, main, served=served)
 
@@ -117,20 +81,30 @@ class Page(View):
 
     def _show(self) -> None:
         state = self.store.state
+        entries = [_CONTROLS] * state.present + self._drawers
+        if self._drawer not in entries:
+            self._drawer = None
+        opened = [self._drawer] if self._drawer else []
+        self._pressed = opened + [_PRESENT] * state.present
+        self._menu.param.update(options=[*entries, _PRESENT], value=self._pressed)
+        parts.set_class(self._controls, "unfolded", self._drawer == _CONTROLS)
+        strips = {"lesson": lesson_of(self.store, state.lesson), "notice": self.store.notice}
+        wanted = [name for name in opened if name != _CONTROLS]
+        self._above.open(*wanted, *(name for name in strips if strips[name]))
         self._tabs.open(state.tab)
-        self._extras.open("lesson" if lesson_of(self.store, state.lesson) else None)
-        self._notices.open("notice" if self.store.notice else None)
 
-    def _toggle_drawer(self, event: Any) -> None:
-        opened = [name for name in event.new if name not in event.old] or event.new
-        if len(event.new) > 1:
-            self._menu.value = opened[:1]
-        else:
-            with self.store.dispatcher.batch():
-                self._drawers.open(opened[0] if opened else None)
+    def _press(self, event: Any) -> None:
+        for name in set(event.new) ^ set(self._pressed):
+            if name == _PRESENT:
+                self._drawer = None
+                self.store.update(present=name in event.new)
+            elif name in event.new or name == self._drawer:
+                self._open_drawer(name if name in event.new else None)
 
-    def _close_drawer(self) -> None:
-        self._menu.value = []
+    def _open_drawer(self, name: str | None) -> None:
+        self._drawer = name
+        with self.store.dispatcher.batch():
+            self._show()
 
 
 class Notice(View):

@@ -15,6 +15,7 @@ from bokeh.models.dom import HTML
 from bokeh.models.widgets.buttons import Button
 
 from ..model.state import State
+from ..plots.inbox import inbox, script
 from ..resources import static
 from ..work.jobs import Status
 from ..work.outputs import SlowOutput
@@ -22,6 +23,7 @@ from ..work.store import Store
 from .notebook import inline_resources
 
 Widget = TypeVar("Widget", bound=pn.widgets.Widget)
+_OF_CARDS = {"stage", "cards", "plot-area"}
 
 
 def _styled(sheet: str, classes: str) -> dict[str, Any]:
@@ -29,8 +31,9 @@ def _styled(sheet: str, classes: str) -> dict[str, Any]:
 
 
 def box(classes: str, *children: Any, **options: Any) -> pn.Row:
-    """A container that layout.css arranges by its classes."""
-    return pn.Row(*children, **_styled("layout.css", classes), **options)
+    """A container that layout.css or cards.css arranges by its classes."""
+    sheet = "cards.css" if _OF_CARDS.intersection(classes.split()) else "layout.css"
+    return pn.Row(*children, **_styled(sheet, classes), **options)
 
 
 def insert(layout: Any, child: Any, index: int | None = None) -> None:
@@ -136,23 +139,60 @@ def switch(
 
 
 class Card(pn.Row):
-    """A plot under a title, with perhaps a switch beside the title and controls below."""
+    """A plot under a title, with perhaps a switch beside the title and controls below.
+
+    ``key`` is its name in a link. `frame` sets ``toggle_size`` and calls `mark`.
+    """
 
     def __init__(
         self, title: str, plot: Plot | None, tool: Any = None, *below: Any, classes: str = ""
     ) -> None:
-        self._title, self._caption = markup(heading(title), "title"), markup(classes="caption")
+        self.key = ""
+        self.toggle_size: Callable[[], object] = lambda: None
+        self._title, self._caption = title, ""
+        self._stale = self._behind = False
+        self._preview: int | None = None
+        # One model for all the text: it is cheap to build, and a change lays out nothing.
+        self._text = HTML(html=heading(title))
+        self._enlarge = Button(label="Enlarge", **_styled("card_text.css", "enlarge"))
+        clicks = inbox(lambda _: self.toggle_size())
+        self._enlarge.js_on_click(script("click.js", inbox=clicks))
+        text = Spacer(elements=[self._text, self._enlarge], **_styled("card_text.css", "card-text"))
         self._plot = pn.pane.Bokeh(plot)
-        children = (self._title, tool, box("plot-area", self._plot), *below, self._caption)
-        options = _styled("layout.css", f"card {classes}")
+        children = (pn.pane.Bokeh(text), tool, box("plot-area", self._plot), *below)
+        options = _styled("cards.css", f"card {classes}")
         super().__init__(*(child for child in children if child is not None), **options)
+
+    @property
+    def stale(self) -> bool:
+        """Set while the card waits for a result of its own."""
+        return self._stale
+
+    @stale.setter
+    def stale(self, stale: bool) -> None:
+        self._stale = stale
+        self._write()
 
     def display(self, plot: Plot | None, caption: str, title: str | None = None) -> None:
         if plot is not self._plot.object:
             self._plot.object = plot
-        self._caption.object = f'<p class="hint">{escape(caption)}</p>'
-        if title is not None:
-            self._title.object = heading(title)
+        self._title, self._caption = self._title if title is None else title, caption
+        self._write()
+
+    def mark(self, *, enlarged: bool, behind: bool, preview: int | None) -> None:
+        self._behind, self._preview = behind, preview
+        self._enlarge.label = "Shrink" if enlarged else "Enlarge"
+        set_class(self, "enlarged", enlarged)
+        self._write()
+
+    def _write(self) -> None:
+        is_stale = self._stale or self._behind
+        set_class(self, "stale", is_stale)
+        label = "Out of date" if is_stale else self._preview and f"Preview at n = {self._preview}"
+        self._text.html = (
+            f'<h2 title="{escape(self._caption)}">{escape(self._title)}</h2>'
+            f"{alert(self._caption, 'hint')}{alert(label or '', 'label')}"
+        )
 
 
 def watch(store: Store, callback: Callable[[], object], *names: str) -> None:
@@ -200,10 +240,13 @@ def bind(
     return control
 
 
+def set_class(component: Any, name: str, wanted: bool) -> None:
+    if wanted != (name in component.css_classes):
+        component.css_classes = [c for c in component.css_classes if c != name] + [name] * wanted
+
+
 def mark_invalid(control: Any, invalid: bool) -> None:
-    classes = [name for name in control.css_classes if name != "invalid"] + ["invalid"] * invalid
-    if classes != control.css_classes:
-        control.css_classes = classes
+    set_class(control, "invalid", invalid)
 
 
 def report(output: SlowOutput[Any, Any], line: pn.pane.HTML, activity: str, otherwise: str) -> None:

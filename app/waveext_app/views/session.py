@@ -21,6 +21,7 @@ from ..work.store import Store
 from . import parts
 from .course import at_step
 from .page import Page
+from .single import VIEWS, single_view
 
 _FIRST_SOLVE_SECONDS = 0.12
 _WATCH_MILLISECONDS = 1000
@@ -45,11 +46,12 @@ def create_page() -> pn.Template:
     root = parts.box("stack")
 
     def build() -> None:
-        page = Page(store, served=True)
+        name = store.state.embed
+        page = single_view(store, name, served=True) if name else Page(store, served=True).layout
         store.open_link()
         with contextlib.suppress(TimeoutError):  # a quick result then travels with the page
             store.wait(_FIRST_SOLVE_SECONDS)
-        root.objects = [page.layout]
+        root.objects = [page]
 
     # Just after the response has gone, so that the browser loads its scripts meanwhile.
     document.add_timeout_callback(lambda: store.dispatcher.post(build), 1)
@@ -66,7 +68,10 @@ def store_from_link(query: str) -> Store:
         state = replace(state, lesson="", step=1)
         complaints.append(f"lesson: links carry only {', '.join(shipped_lessons())}")
     elif lesson is not None and "function" not in link.parameters(query):  # only the lesson
-        state = at_step(lesson, state.lesson, state.step, state.scheme)
+        state = at_step(lesson, state.lesson, state.step, state)
+    if state.embed and state.embed not in VIEWS:
+        state = replace(state, embed="")
+        complaints.append(f"embed: choose from {', '.join(VIEWS)}")
     if state.tab == "compare" and state.pinned is None:
         state = replace(state, pinned=state.problem())
     reasons = "; ".join(complaints)

@@ -36,7 +36,7 @@ class Wavelets(View):
         self._wanted: tuple[str, int] | None = None
         self._cards = [parts.Card(title, None, classes="flat") for title in _CAPTIONS]
         self._message = parts.markup(parts.alert(_HINT, "hint"))
-        self.layout = parts.box("stack", self._message, parts.box("cards", *self._cards))
+        self.layout = parts.box("stack", self._message, parts.box("cards eight", *self._cards))
         self._runner.param.watch(lambda _: self._show_progress(), "status")
         parts.watch(store, self._follow)
 

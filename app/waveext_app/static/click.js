@@ -1,0 +1,2 @@
+// Tells Python of a click.
+export default ({ inbox }) => send(inbox, true)

@@ -1,0 +1,72 @@
+"""The root of a display: its colours and modes, the busy indicator and the address bar."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.models import Spacer
+
+from ..model import link
+from ..plots.inbox import script
+from ..resources import static
+from ..work.store import Store
+from . import parts
+from .figures import Busy
+
+_LEAST_WIDTH = 330  # leaves a map 260 pixels between its axes
+
+
+def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> pn.Row:
+    """``view`` names the content if that is only a part of the dashboard."""
+    signal = Spacer(visible=False)
+    signal.js_on_change(
+        "tags", script("address_and_scheme.js", served=served, initial=store.state.scheme)
+    )
+    root = parts.box("", *content, Busy(store, fixed=served).layout, signal)
+    root.stylesheets = [static("theme.css")]
+    root.param.update(sizing_mode="stretch_width", min_width=0 if served else _LEAST_WIDTH)
+
+    def toggle(name: str) -> None:
+        store.update(enlarged="" if store.state.enlarged == name else name)
+
+    def show_modes() -> None:
+        state = store.state
+        tab = view or state.tab
+        is_solution = tab != "wavelets"
+        cards = {card.key or f"{tab}{i}": card for i, card in enumerate(_cards_in(root), 1)}
+        enlarged = state.enlarged if len(cards) > 1 and state.enlarged in cards else None
+        for name, card in cards.items():
+            card.toggle_size = partial(toggle, name)
+            card.mark(
+                enlarged=name == enlarged,
+                behind=store.stale and is_solution,
+                preview=store.preview if is_solution and name != "timing" else None,
+            )
+        modes = {
+            "page": served,
+            "single": len(cards) == 1,
+            "guided": state.lesson,
+            "curves": state.dimension == 1,
+            "present": state.present,
+            "enlarged": enlarged,
+            "stale": store.stale,
+        }
+        root.css_classes = ["explorer", state.scheme, *(name for name in modes if modes[name])]
+
+    def follow() -> None:
+        signal.tags = [link.encode(store.state) if served else "", store.state.scheme]
+
+    parts.watch(store, show_modes, "state", "stale", "preview")
+    parts.watch(store, follow)
+    return root
+
+
+def _cards_in(layout: Any) -> Iterator[parts.Card]:
+    if isinstance(layout, parts.Card):
+        yield layout
+    elif isinstance(layout, pn.Row) and layout.visible:
+        for child in layout.objects:
+            yield from _cards_in(child)
