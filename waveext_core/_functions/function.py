@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
-from .._discrete.grid import AXIS_NAMES
+from .._discrete.grid import AXIS_NAMES, Grid
 from .._domains import Domain
 from .arithmetic import Arithmetic
 from .extrema import highest
-from .integration import integrate_cells, measure
+from .integration import integrate_cells, integrate_samples, measure
 from .search import Cells
 from .zeros import curves, points
+
+_MOST_CELLS = 2**16  # to integrate a square over one by one, which is exact but slow
 
 
 class BoxFunction(Arithmetic):
@@ -80,6 +82,11 @@ class BoxFunction(Arithmetic):
         """The square root of the integral of ``|fit|²`` over the domain."""
         corner = [np.linspace(*span, 33) for span in self.domain.bounds]
         scale = float(np.abs(self.on_grid(*corner)).max()) or 1.0  # squares could overflow
+
+        if self.refine == "uniform" and (self.ndim == 3 or math.prod(self.n) > _MOST_CELLS):
+            grid = Grid(self.box, self.n, (4 if math.prod(self.n) <= 2**18 else 2,) * self.ndim)
+            squares = np.abs(self.on_grid(*grid.axes()) / scale) ** 2
+            return scale * math.sqrt(max(integrate_samples(squares, self.box, self.domain), 0))
 
         def square(*coordinates: Array) -> Array:
             return np.abs(self(*coordinates) / scale) ** 2

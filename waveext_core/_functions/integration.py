@@ -28,6 +28,7 @@ _TOLERANCE = {2: 1e-14, 3: 1e-9}  # of each panel, relative to the whole
 _FIRST_PANELS = {2: 64, 3: 4}
 _MOST_PANELS = {2: 2048, 3: 12}
 _DEPTH = {2: 30, 3: 14}
+_CELL_EFFORT = {1: 0, 2: 1 / 64, 3: 0}  # on one cut cell, as a share of those panels
 _FRACTAL_NODES = 48  # a cell of a Daubechies function is no polynomial
 _CHUNK_CELLS = 1 << 13
 
@@ -57,8 +58,7 @@ def integrate(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: 
     lows, highs = np.clip(np.transpose(domain.bounds), corner, far)
     geometry = as_polygons(domain)
     if geometry is None:
-        panels = _FIRST_PANELS.get(domain.ndim, 1)
-        return _nested(along, domain, np.zeros((0, 1)), lows[None], highs[None], panels).sum()
+        return _nested(along, domain, np.zeros((0, 1)), lows[None], highs[None], 1).sum()
     starts, ends = _split_at_knots(*edges_of(geometry)[:2], corner, widths)
     is_spline = all(father.is_spline for father in fathers)
     nodes = max(father.width for father in fathers) if is_spline else _FRACTAL_NODES
@@ -69,6 +69,14 @@ def measure(domain: Domain) -> float:
     """The length, area or volume."""
     ones = np.ones((1,) * domain.ndim)
     return integrate(ones, [Wavelet("cdf11")._father] * domain.ndim, domain.bounds, domain)
+
+
+def integrate_samples(samples: Array, box: Bounds, domain: Domain) -> Any:
+    """The integral of the periodic quintic spline through values on the corners of the cells."""
+    from scipy import ndimage
+
+    values = ndimage.spline_filter(samples, 5, mode="grid-wrap")
+    return integrate(values, [Wavelet("cdf66")._father] * samples.ndim, box, domain)
 
 
 def integrate_cells(
@@ -103,7 +111,10 @@ def integrate_cells(
             starts, ends, cell = edges_of(clipped)
             total += _under_edges(along, starts, ends, cut[cell, 1], degree + 1)
         elif len(cut):
-            total += _nested(along, domain, np.zeros((0, len(cut))), cut, cut + widths, 1).sum()
+            effort = _CELL_EFFORT[domain.ndim]
+            total += _nested(
+                along, domain, np.zeros((0, len(cut))), cut, cut + widths, effort
+            ).sum()
     return total
 
 
@@ -171,7 +182,7 @@ def _under_edges(along: Along, starts: Array, ends: Array, floors: Array, count:
 
 
 def _nested(
-    along: Along, domain: Domain, fixed: Array, lows: Array, highs: Array, panels: int
+    along: Along, domain: Domain, fixed: Array, lows: Array, highs: Array, effort: float
 ) -> Array:
     """For each column of leading coordinates, the integral over the other axes of its box."""
     axis = len(fixed)
@@ -182,17 +193,15 @@ def _nested(
         length, owner = (ends - starts)[stretch], column[stretch]
         positions = starts[stretch] + length * (1 - np.cos(np.pi * t)) / 2
         points = np.vstack([fixed[:, owner], positions])
-        rest = _nested(along, domain, points, lows[owner], highs[owner], panels)
+        rest = _nested(along, domain, points, lows[owner], highs[owner], effort)
         return rest * length * np.sin(np.pi * t) * (np.pi / 2)
 
     if axis == domain.ndim - 1:
         parts = along(fixed[:, column], starts, ends)
     else:
         shares = (ends - starts) / (highs - lows)[column, axis]
-        counts = np.ceil(panels * shares).astype(int)
-        parts = _adaptive(
-            slices, counts, len(lows) * panels / _FIRST_PANELS[domain.ndim], domain.ndim
-        )
+        counts = np.ceil(effort * _FIRST_PANELS[domain.ndim] * shares).astype(int).clip(1)
+        parts = _adaptive(slices, counts, len(lows) * effort, domain.ndim)
     totals = np.zeros(len(lows), parts.dtype)
     np.add.at(totals, column, parts)
     return totals
@@ -214,7 +223,7 @@ def _adaptive(
     tolerance = _TOLERANCE[ndim] * np.abs(estimates).sum() / max(effort, 1)
     totals = np.zeros(len(counts), estimates.dtype)
     for _ in range(_DEPTH[ndim]):
-        if not len(owners):
+        if not (len(owners) and effort):
             break
         owners, widths = np.repeat(owners, 2), np.repeat(widths / 2, 2)
         starts = np.repeat(starts, 2) + widths * (np.arange(len(widths)) % 2)

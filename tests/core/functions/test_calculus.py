@@ -132,6 +132,8 @@ def test_mean_and_norm():
     fit = fitted("exp(x)", DISK)
     assert fit.mean() == pytest.approx(2 * special.i1(1), rel=1e-8)
     assert fit.norm() == pytest.approx((np.pi * special.i1(2)) ** 0.5, rel=1e-8)
+    solid = fitted("x + 2y", wx.Ball((0, 0, 0), 1), n=16, tol=None)
+    assert solid.norm() == pytest.approx((4 * np.pi / 3) ** 0.5, rel=1e-5)
     wave = fitted("1e200 exp(i x) x", LINE)
     assert wave.norm() == pytest.approx(1e200 * integrate.quad(np.square, 0, 2)[0] ** 0.5)
 
@@ -155,11 +157,10 @@ def test_mean_and_norm():
         ("x + 2y + 2z", wx.Ball((0, 0, 0), 1), 3, (1 / 3, 2 / 3, 2 / 3)),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*too thin")
 def test_extrema(f, domain, top, where):
-    fit = (
-        fitted(f, domain, wavelet="cdf33", n=16, tol=None) if domain.ndim > 1 else fitted(f, domain)
-    )
+    options = {"wavelet": "cdf33", "n": 16, "tol": None} if domain.ndim > 1 else {}
+    fit = fitted(f, wx.Box(domain.bounds), **options)
+    fit.domain = domain  # a fit on the spike alone would be poor at its tip
     point = fit.argmax()
     assert domain.contains(*np.atleast_1d(point))
     assert_allclose(point, where, atol=2e-4)
