@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -11,46 +12,67 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError, LimitError
-from .._base.types import Shape
+from .._base.types import Array, Shape
+from .layout import Layout, Pad
+from .markers import Markers
+from .uneven import lattice_shape
 
 # Peak memory of the costliest fields, smooth ones with fine detail. Rough ones take 120 a cell.
 _BYTES_PER_CELL = 290
 _BYTES_PER_CELL_OF_AXIS = 600
 _BYTES_PER_COEFFICIENT = 32
-_FIT_MARGIN = 2
+_BYTES_PER_ERROR_BAR = 100
+_TURNS = {"degrees": 360.0, "radians": 2 * math.pi}
+_EVEN = 1e-3  # of a step: coordinates are often stored rounded
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Which axes of an array make up a field, and what happens along each of them."""
+class Options:
+    """The arguments of `extend`, as they were given."""
 
-    axes: Shape
-    shape: Shape
-    periodic: tuple[bool, ...]
-    pad: Shape
-    smoothing: float | None
-
-    @property
-    def padded_shape(self) -> Shape:
-        return tuple(n + 2 * pad for n, pad in zip(self.shape, self.pad, strict=True))
-
-    @property
-    def wraps(self) -> tuple[bool, ...]:
-        """The axes along which the result is periodic."""
-        return tuple(p or pad > 0 for p, pad in zip(self.periodic, self.pad, strict=True))
-
-    @property
-    def basis_shape(self) -> Shape:
-        """The size of the periodic wavelet basis that holds the result, a function a cell."""
-        return tuple(
-            n if wraps and n > 1 and n.bit_count() == 1 else 1 << (n + _FIT_MARGIN - 1).bit_length()
-            for n, wraps in zip(self.padded_shape, self.wraps, strict=True)
-        )
+    known: Any
+    axes: Any
+    periodic: Any
+    coordinates: Any
+    pad: Any
+    smoothing: Any
+    max_gap: Any
+    max_distance: Any
+    where: Any
+    bounds: Any
+    angles: Any
+    classes: Any
+    return_fit: bool
+    return_std: bool
+    max_bytes: Any
+    progress: Any
 
 
-def checked_layout(
-    shape: Shape, names: Sequence[Hashable], axes: Any, periodic: Any, pad: Any, smoothing: Any
-) -> Layout:
+@dataclass(frozen=True)
+class Rules:
+    """Which cells are gaps, which of them are filled, and with what kind of value."""
+
+    markers: Markers
+    max_gap: float
+    max_distance: float
+    bounds: tuple[float, float]
+    turn: float | None  # the period of values that wrap round
+    classes: bool
+    std: bool
+    max_bytes: float
+
+
+def is_instance(thing: object, module: str, name: str) -> bool:
+    """A check that imports nothing: xarray, pandas and Dask are optional and slow to load."""
+    return isinstance(thing, getattr(sys.modules.get(module), name, ()))
+
+
+def is_padded(options: Options) -> bool:
+    return any(width != 0 for entry in listed(options.pad) for width in listed(entry))
+
+
+def checked_layout(shape: Shape, names: Sequence[Hashable], options: Options) -> Layout:
+    axes = options.axes
     chosen = tuple(range(len(shape))) if axes is None else _axes(axes, len(shape), names, "axes")
     if not 1 <= len(chosen) <= 3:
         advice = " For a stack of fields, name their axes: axes=(-2, -1)." if chosen else ""
@@ -63,8 +85,94 @@ def checked_layout(
         raise InputError("The array's shape is unknown: call compute_chunk_sizes().", "values")
     if 0 in sizes:
         raise InputError(f"There is no known cell: the array's shape is {shape}.", "values")
-    wraps = _periodic(periodic, chosen, len(shape), names)
-    return Layout(chosen, sizes, wraps, _pad(pad, wraps), _smoothing(smoothing))
+    wraps = _periodic(options.periodic, chosen, len(shape), names)
+    given = checked_coordinates(options.coordinates, shape, names)
+    lines = [given.get(axis) for axis in chosen]
+    return Layout(
+        chosen,
+        sizes,
+        wraps,
+        _pad(options.pad, wraps),
+        _smoothing(options.smoothing),
+        tuple(map(_positions, lines)),
+        tuple(w and spans_a_turn(line) for w, line in zip(wraps, lines, strict=True)),
+    )
+
+
+def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> Rules:
+    angles, limit = options.angles, options.max_bytes
+    if angles is not None and not (isinstance(angles, str) and angles in _TURNS):
+        raise InputError(f'angles must be "degrees" or "radians", not {angles!r}.', "angles")
+    if options.classes is not None and not _is_flag(options.classes):
+        raise InputError(f"classes must be True or False, not {options.classes!r}.", "classes")
+    if _is_flag(limit) or not isinstance(limit, Real) or not float(limit) > 0:
+        raise InputError(f"max_bytes must be a positive number, not {limit!r}.", "max_bytes")
+    classes = dtype.kind == "b" if options.classes is None else bool(options.classes)
+    chosen = [name for name in ("bounds", "angles") if getattr(options, name) is not None]
+    if chosen and dtype.kind == "c":
+        raise InputError(f"{chosen[0]} applies to real values, and these are complex.", chosen[0])
+    if len(chosen) == 2:
+        raise InputError("Angles wrap round and have no bounds: give one or the other.", "bounds")
+    if chosen and classes:
+        raise InputError(
+            f"{chosen[0]} does not apply to class codes. If these are amounts, pass classes=False.",
+            chosen[0],
+        )
+    return Rules(
+        markers,
+        _cells(options.max_gap, "max_gap"),
+        _cells(options.max_distance, "max_distance"),
+        _bounds(options.bounds, markers.valid),
+        _TURNS.get(angles),
+        classes,
+        bool(options.return_std),
+        float(limit),
+    )
+
+
+def checked_coordinates(given: Any, shape: Shape, names: Sequence[Hashable]) -> dict[int, Array]:
+    """The coordinates of each axis that has any, as floats."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        if len(shape) > 1:
+            raise InputError(
+                "coordinates takes a dict from axes to their coordinates, like {0: depths}.",
+                "coordinates",
+            )
+        given = {0: given}
+    found = {}
+    for axis, line in zip(
+        _axes(list(given), len(shape), names, "coordinates"), given.values(), strict=True
+    ):
+        numbers = as_numbers(line)
+        if numbers is None or numbers.shape != (shape[axis],):
+            raise InputError(
+                f"The coordinates of axis {axis} must be {shape[axis]} finite numbers or dates.",
+                "coordinates",
+            )
+        found[axis] = numbers
+    return found
+
+
+def as_numbers(coordinate: Any) -> Array | None:
+    """Numbers or dates of any calendar as floats; None for other labels, or if any is missing."""
+    line = np.asarray(coordinate)
+    if line.ndim != 1 or not line.size:
+        return None
+    if line.dtype == object:
+        try:
+            line = np.array([(moment - line[0]).total_seconds() for moment in line])
+        except (TypeError, AttributeError):
+            return None
+    if line.dtype.kind not in "iufmM" or not np.isfinite(line).all():
+        return None
+    return (line - line[0] if line.dtype.kind in "mM" else line).astype(float)
+
+
+def spans_a_turn(line: Array | None) -> bool:
+    """Whether the last longitude is the first one again."""
+    return line is not None and len(line) > 2 and abs(np.ptp(line) - 360) < 0.36 / len(line)
 
 
 def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -75,27 +183,30 @@ def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.promote_types(dtype, np.float32) if dtype.kind in "fc" else np.dtype(float)
 
 
-def check_size(layout: Layout, fields: int, dtype: np.dtype[Any], fit: bool, limit: Any) -> None:
-    """Refuse work whose peak memory would pass ``limit``, before any is taken."""
-    if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
-        raise InputError(f"max_bytes must be a positive number, not {limit!r}.", "max_bytes")
-    widened = [n + 4 * pad for n, pad in zip(layout.shape, layout.pad, strict=True)]
-    need = math.prod(widened) * _BYTES_PER_CELL + max(widened) * _BYTES_PER_CELL_OF_AXIS
-    need += math.prod(layout.padded_shape) * fields * (dtype.itemsize + 2)
+def check_size(layout: Layout, rules: Rules, fields: int, dtype: np.dtype[Any], fit: bool) -> None:
+    """Refuse work whose peak memory would pass the limit, before any is taken."""
+    limit = rules.max_bytes
+    widened = [n + 2 * sum(pad) for n, pad in zip(layout.shape, layout.pad, strict=True)]
+    if layout.is_uneven and math.prod(widened) < limit:
+        axes = zip(widened, lattice_shape(layout), layout.padded_shape, strict=True)
+        widened = [n * max(fine, own) // own for n, fine, own in axes]
+    need = math.prod(widened) * (_BYTES_PER_CELL + rules.std * _BYTES_PER_ERROR_BAR)
+    need += max(widened) * _BYTES_PER_CELL_OF_AXIS
+    need += math.prod(layout.padded_shape) * fields * (dtype.itemsize * (1 + rules.std) + 2)
     if fit:
         need += math.prod(layout.basis_shape) * _BYTES_PER_COEFFICIENT * (1 + (dtype.kind == "c"))
-    if need > float(limit):
+    if need > limit:
         cells = " × ".join(map(str, layout.padded_shape))
         what = f"{cells} cells" if fields == 1 else f"{fields} fields of {cells} cells"
         remedy = "Crop or coarsen the data" if fields == 1 else "Use Dask, with fewer to a chunk"
         raise LimitError(
             f"Extending {what} would take about {need / 1e9:.3g} GB, past the limit of "
-            f"{float(limit) / 1e9:.3g} GB. {remedy}; in Python, max_bytes raises the limit.",
+            f"{limit / 1e9:.3g} GB. {remedy}; in Python, max_bytes raises the limit.",
             "values",
         )
 
 
-def _listed(given: Any) -> list[Any]:
+def listed(given: Any) -> list[Any]:
     if isinstance(given, np.ndarray):
         given = given.tolist()
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
@@ -107,7 +218,7 @@ def _is_flag(value: Any) -> bool:
 
 def _axes(given: Any, ndim: int, names: Sequence[Hashable], argument: str) -> Shape:
     found = []
-    for axis in _listed(given):
+    for axis in listed(given):
         if isinstance(axis, Integral) and not _is_flag(axis) and -ndim <= int(axis) < ndim:
             found.append(int(axis) % ndim)
         elif isinstance(axis, str) and axis in names:
@@ -126,10 +237,10 @@ def _axes(given: Any, ndim: int, names: Sequence[Hashable], argument: str) -> Sh
 def _periodic(given: Any, axes: Shape, ndim: int, names: Sequence[Hashable]) -> tuple[bool, ...]:
     if given is None or _is_flag(given):
         return (bool(given),) * len(axes)
-    listed = _listed(given)
-    if len(listed) == len(axes) and all(map(_is_flag, listed)):
-        return tuple(map(bool, listed))
-    chosen = _axes(listed, ndim, names, "periodic")
+    entries = listed(given)
+    if len(entries) == len(axes) and all(map(_is_flag, entries)):
+        return tuple(map(bool, entries))
+    chosen = _axes(entries, ndim, names, "periodic")
     if not set(chosen) <= set(axes):
         raise InputError(
             f"periodic={given!r} names an axis that only stacks the fields, whose own axes are "
@@ -139,20 +250,67 @@ def _periodic(given: Any, axes: Shape, ndim: int, names: Sequence[Hashable]) -> 
     return tuple(axis in chosen for axis in axes)
 
 
-def _pad(given: Any, periodic: tuple[bool, ...]) -> Shape:
-    widths = [0 if wraps else given for wraps in periodic]
+def _pad(given: Any, periodic: tuple[bool, ...]) -> Pad:
+    entries = [0 if wraps else given for wraps in periodic]
     if not isinstance(given, Integral):
-        widths = _listed(given)
-    whole = all(isinstance(w, Integral) and not _is_flag(w) and int(w) >= 0 for w in widths)
-    if not whole or len(widths) != len(periodic):
+        entries = listed(given)
+    if len(periodic) == 1 and len(entries) == 2:
+        entries = [entries]
+    ends = [[entry] * 2 if isinstance(entry, Integral) else listed(entry) for entry in entries]
+    whole = all(
+        isinstance(w, Integral) and not _is_flag(w) and int(w) >= 0 for e in ends for w in e
+    )
+    if not whole or [len(pair) for pair in ends] != [2] * len(periodic):
         raise InputError(
-            f"pad must be a number of cells from 0 up, or one for each of the field's "
-            f"{len(periodic)} axes, not {given!r}.",
+            f"pad must be a number of cells from 0 up, or for each of the field's "
+            f"{len(periodic)} axes a number or a pair (before, after), not {given!r}.",
             "pad",
         )
-    if any(width and wraps for width, wraps in zip(widths, periodic, strict=True)):
+    if any(any(pair) and wraps for pair, wraps in zip(ends, periodic, strict=True)):
         raise InputError("A periodic axis cannot be padded: give it a pad of 0.", "pad")
-    return tuple(map(int, widths))
+    return tuple((int(before), int(after)) for before, after in ends)
+
+
+def _positions(line: Array | None) -> Array | None:
+    """Sorted coordinates as rising multiples of their usual step; None if they are even."""
+    if line is None or len(line) < 3 or line[0] == line[-1]:
+        return None
+    along = np.abs(line - line[0])
+    step = along[-1] / (len(line) - 1)
+    rounding = np.abs(line).max() * 2.0**-23 if (line.astype(np.float32) == line).all() else 0
+    if np.abs(along - step * np.arange(len(line))).max() <= np.clip(
+        rounding, _EVEN * step, step / 5
+    ):
+        return None
+    steps = np.diff(along)
+    return along / np.median(steps[steps > 0])
+
+
+def _cells(given: Any, argument: str) -> float:
+    if given is None:
+        return math.inf
+    if _is_flag(given) or not isinstance(given, Real) or not float(given) >= 0:
+        raise InputError(
+            f"{argument} must be a number of cells from 0 up, not {given!r}.", argument
+        )
+    return float(given)
+
+
+def _bounds(given: Any, valid: tuple[float, float]) -> tuple[float, float]:
+    """A value outside the valid range would be read as a gap again, so that is the default."""
+    if given is None:
+        return valid
+    ends = listed(given)
+    if len(ends) == 2 and all(end is None or isinstance(end, Real) for end in ends):
+        low = -math.inf if ends[0] is None else float(ends[0])
+        high = math.inf if ends[1] is None else float(ends[1])
+        if low < high:
+            return low, high
+    raise InputError(
+        f"bounds must be (low, high) with low < high, and None or inf for an open end, "
+        f"not {given!r}.",
+        "bounds",
+    )
 
 
 def _smoothing(given: Any) -> float | None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._base.types import Array
 from . import multigrid, roughness
-from .arguments import Layout
 from .differences import near_gaps
+from .layout import Layout
 from .overshoot import limit_rough, limit_trend
 from .penalty import Penalty
 from .smooth import SmoothFitter, SmoothPart

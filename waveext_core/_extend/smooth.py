@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Shape
+from .._base.types import Array
 from .axis import smooth_step
 from .differences import WHITE_ENERGIES, Differences, Energies, thinned
+from .layout import Pad
 from .trend import Checkpoint, Trend, TrendFitter
 
 _PLANE_SAMPLES = 4000
@@ -44,9 +45,9 @@ class SmoothFitter:
     padded twice over, and its two ends are blended across the pad.
     """
 
-    def __init__(self, known: Array, wraps: tuple[bool, ...], pad: Shape, spacing: float) -> None:
+    def __init__(self, known: Array, wraps: tuple[bool, ...], pad: Pad, spacing: float) -> None:
         self._known, self._pad = known, pad
-        self._periodic = tuple(w and not p for w, p in zip(wraps, pad, strict=True))
+        self._periodic = tuple(w and not any(p) for w, p in zip(wraps, pad, strict=True))
         self._differences = Differences(known, wraps)
         self._wide_known = self._widened(known)
         self._trends = TrendFitter(self._wide_known, self._periodic, spacing)
@@ -113,16 +114,17 @@ class SmoothFitter:
         return sum(((x - middle) * slope for x, middle, slope in axes), start=sample.mean())
 
     def _widened(self, array: Array) -> Array:
-        return np.pad(array, [(p, p) for p in self._pad]) if any(self._pad) else array
+        widths = [(after, before) for before, after in self._pad]
+        return np.pad(array, widths) if np.any(widths) else array
 
     def _folded(self, wide: Array) -> Array:
-        for axis, pad in enumerate(self._pad):
-            if pad:
+        for axis, (before, after) in enumerate(self._pad):
+            if width := before + after:
                 lines = np.moveaxis(wide, axis, -1)
-                onward, backward = lines[..., -2 * pad :], lines[..., : 2 * pad]
-                share = smooth_step(np.arange(1, 2 * pad + 1) / (2 * pad + 1))
+                onward, backward = lines[..., -width:], lines[..., :width]
+                share = smooth_step(np.arange(1, width + 1) / (width + 1))
                 bridge = onward + share * (backward - onward)
-                pieces = [bridge[..., pad:], lines[..., 2 * pad : -2 * pad], bridge[..., :pad]]
+                pieces = [bridge[..., after:], lines[..., width:-width], bridge[..., :after]]
                 wide = np.concatenate([np.moveaxis(piece, -1, axis) for piece in pieces], axis)
         return wide
 

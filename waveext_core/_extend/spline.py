@@ -12,8 +12,8 @@ from .._discrete.grid import Grid
 from .._domains import Raster
 from .._functions.approximation import Approximation, Record
 from .._wavelets import Wavelet
-from .arguments import Layout
 from .axis import smooth_step
+from .layout import Layout
 
 _WAVELET = "cdf46"
 _SLOPE_REACH = 4.0
@@ -29,9 +29,9 @@ def as_approximation(
         values = _continued(values, axis, n, wraps)
         values = np.roll(values, before, axis)
         values = ndimage.spline_filter1d(values, 3, axis, values.dtype, mode="grid-wrap")
-        low = float(-before - layout.pad[axis])
+        low = float(-before - layout.pad[axis][0])
         box.append((low, low + n))
-    cells = [(-pad - 0.5, n + pad - 0.5) for n, pad in zip(layout.shape, layout.pad, strict=True)]
+    cells = [(-a - 0.5, n + b - 0.5) for n, (a, b) in zip(layout.shape, layout.pad, strict=True)]
     residual = float(linalg.norm(fitted[known] - data[known], check_finite=False))
     record = Record("extend", residual, int(known.sum()), time.perf_counter() - started)
     grid = Grid(tuple(box), values.shape, (1,) * values.ndim)

@@ -140,7 +140,7 @@ def test_progress_rises_and_can_cancel():
         (np.full((3, 4), np.nan), {}, "values", "no known cell"),
         (ROUGH, {"known": np.zeros_like(KNOWN)}, "values", "no known cell"),
         ([], {}, "values", "no known cell"),
-        ([[1, np.nan], [np.nan] * 2], {"axes": 1}, "values", r"field \[1\] of the stack"),
+        (np.full((2, 2), np.nan), {"axes": 1}, "values", "no known cell"),
         (ROUGH, {"known": KNOWN.T}, "known", r"shape \(52, 40\), but values has \(40, 52\)"),
         (ROUGH, {"known": KNOWN * 0.5}, "known", "only True and False"),
         ([1, np.inf, np.nan], {}, "values", "infinite"),

@@ -68,7 +68,7 @@ def test_a_labelled_mask_is_matched_by_name(labelled, expected):
     with pytest.raises(wx.InputError, match="same grid"):
         wx.extend(labelled, known.assign_coords(lat=known.lat + 1), axes=(1, 2))
     with pytest.raises(wx.InputError, match="one variable"):
-        wx.extend(labelled.to_dataset())
+        wx.extend(labelled.to_dataset(), return_fit=True)
 
 
 def test_padding_steps_the_coordinates_on(labelled):

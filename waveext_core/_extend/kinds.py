@@ -1,0 +1,93 @@
+"""Fitting each kind of value: amounts, bounded amounts, complex numbers, angles and classes."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from .._base.types import Array
+from .arguments import Rules
+from .field import Fitter, Report
+from .gaps import distances, nearest
+from .layout import Layout
+from .uneven import UnevenFitter
+
+_BEND = 3.0  # cells over which a fill turns to run along a bound
+
+
+class Filler:
+    """Fits the fields that share a mask, and keeps what depends on the mask alone."""
+
+    def __init__(self, known: Array, layout: Layout, rules: Rules) -> None:
+        self.known, self._layout, self._rules = known, layout, rules
+
+    def fit(self, field: Array, report: Report) -> Array:
+        """The fit on every cell."""
+        if self._rules.classes:
+            return field.reshape(-1)[self._sources].astype(np.result_type(field, float))
+        if self._rules.turn:
+            return self._angles(field, self._rules.turn, report)
+        if np.iscomplexobj(field):
+            return self._complex(field, report)
+        return self._bounded(self._fitter.fit(field, report))
+
+    @cached_property
+    def distances(self) -> Array:
+        return distances(self.known, self._layout)
+
+    @cached_property
+    def _sources(self) -> Array:
+        return nearest(self.known, self._layout)[1]
+
+    @cached_property
+    def _fitter(self) -> Fitter | UnevenFitter:
+        return (UnevenFitter if self._layout.is_uneven else Fitter)(self.known, self._layout)
+
+    def _complex(self, field: Array, report: Report) -> Array:
+        real = self._fitter.fit(field.real, lambda done: report(done / 2))
+        return real + 1j * self._fitter.fit(field.imag, lambda done: report((1 + done) / 2))
+
+    def _angles(self, field: Array, turn: float, report: Report) -> Array:
+        """Fitted as points on a circle. They count from 0 unless a known one is negative."""
+        angles = np.where(self.known, field, 0).astype(float)
+        fitted = np.angle(self._complex(np.exp(2j * math.pi / turn * angles), report))
+        fitted *= turn / (2 * math.pi)
+        if angles.min() >= 0:
+            fitted %= turn
+            fitted[fitted > turn * (1 - 1e-7)] = 0  # or rounding would make it a whole turn
+        return np.where(self.known, angles + wrapped(fitted - angles, turn), fitted)
+
+    def _bounded(self, fitted: Array) -> Array:
+        low, high = self._rules.bounds
+        if (low, high) == (-math.inf, math.inf):
+            return fitted
+        widest = (high - low) / 8
+        bent = fitted + self._lift(fitted - low, widest) - self._lift(high - fitted, widest)
+        return np.where(self.known, fitted, bent.clip(low, high))
+
+    def _lift(self, room: Array, widest: float) -> Array | float:
+        """What makes ``room`` positive, by a softplus whose width follows the slope nearby.
+
+        The width vanishes at the known cells and away from any crossing, so the fill still meets
+        the data, and is untouched where it keeps its bounds.
+        """
+        crossed = np.where(self.known, 0, np.maximum(-room, 0))
+        if not crossed.any():
+            return 0.0
+        slope = np.zeros(room.shape)
+        for axis in np.flatnonzero(np.array(room.shape) > 1):
+            slope = np.hypot(slope, np.gradient(room, axis=axis))
+        modes = ["wrap" if wraps else "nearest" for wraps in self._layout.wraps]
+        width = 2 * ndimage.gaussian_filter(np.minimum(crossed, _BEND * slope), _BEND, mode=modes)
+        width = np.minimum(width, widest) * np.tanh(self.distances / _BEND)
+        with np.errstate(over="ignore"):
+            depth = np.divide(np.abs(room), width, out=np.full(room.shape, np.inf), where=width > 0)
+        return crossed + width * np.log1p(np.exp(-depth))
+
+
+def wrapped(difference: Array, turn: float) -> Array:
+    """The shorter way round."""
+    return (difference + turn / 2) % turn - turn / 2
