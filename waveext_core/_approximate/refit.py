@@ -14,12 +14,14 @@ from .._base.types import Array
 from .._discrete.grid import Grid, inside
 from .._functions.approximation import Approximation
 from .._functions.arithmetic import Arithmetic, common_domain
-from .._functions.function import BoxFunction
+from .._functions.expansion import Expansion
+from .._functions.function import BoxFunction, Sum
 from .api import DEFAULT_TOL, compute
 
 # By dimension. The result is smooth wherever the operands are, so a high order is cheapest.
 _WAVELET = {1: "cdf66", 2: "cdf66", 3: "cdf44"}
 _TOL_RANGE = {1: (1e-12, 1e-6), 2: (1e-9, 1e-3), 3: (1e-5, 1e-2)}
+_SLACK = 8  # an operand's error is rough, and is costly to follow
 
 
 def refit(ufunc: np.ufunc, operands: Sequence[Any]) -> Approximation:
@@ -37,7 +39,7 @@ def refit(ufunc: np.ufunc, operands: Sequence[Any]) -> Approximation:
             raise TypeError(f"{ufunc.__name__} gives truth values. Apply it to the fit's values.")
     local = any(fit.refine == "local" for fit in fits)
     options: dict[str, Any] = {"refine": "local"} if local else {}
-    tol = float(np.clip(max(map(_accuracy, fits)), *_TOL_RANGE[first.ndim]))
+    tol = float(np.clip(_SLACK * max(map(_accuracy, fits)), *_TOL_RANGE[first.ndim]))
     try:
         fit = compute(
             result,
@@ -61,14 +63,19 @@ def _is_complex(operand: Any) -> bool:
 
 
 def _accuracy(fit: BoxFunction) -> float:
-    """The relative size of a fit's own error. A result is not asked to follow that."""
+    """The relative size of a fit's own error."""
     if fit.refine == "local":
         return fit.error_estimate or DEFAULT_TOL
+    if isinstance(fit, Sum):
+        return max(map(_accuracy, fit.terms))
+    assert isinstance(fit, Expansion)
     axes = Grid(fit.box, fit.n, (1,) * fit.ndim).axes(0.5)
     values = np.where(inside(fit.domain, axes), fit.on_grid(*axes), np.nan)
-    order = fit._degree + 1
-    # A spline misses by about 2 / (2π)^order of its differences of that order.
-    errors = [np.diff(values, order, axis) * 2 / (2 * np.pi) ** order for axis in range(fit.ndim)]
+    # A spline of order p misses by about 2 / (2π)^p of its differences of that order.
+    errors = [
+        np.diff(values, father.width, axis) * 2 / (2 * np.pi) ** father.width
+        for axis, father in enumerate(fit._fathers)
+    ]
     if isinstance(fit, Approximation):
         errors.append(np.array(fit.residual / math.sqrt(max(fit.samples, 1))))
     largest = [np.abs(part[~np.isnan(part)]).max(initial=0) for part in (values, *errors)]

@@ -154,36 +154,36 @@ class Sum(BoxFunction):
 
     def __init__(self, terms: Sequence[BoxFunction]) -> None:
         super().__init__(terms[0].box, terms[0].domain)
-        self._terms, self.refine, self.axis_names = terms, terms[0].refine, terms[0].axis_names
+        self.terms, self.refine, self.axis_names = terms, terms[0].refine, terms[0].axis_names
 
     def __repr__(self) -> str:
-        return f"<Sum of {len(self._terms)} derivatives on {self.box}>"
+        return f"<Sum of {len(self.terms)} derivatives on {self.box}>"
 
     @property
     def n(self) -> Shape:
-        return self._terms[0].n
+        return self.terms[0].n
 
     def __call__(self, *coordinates: ArrayLike) -> Any:
-        return sum(term(*coordinates) for term in self._terms)
+        return sum(term(*coordinates) for term in self.terms)
 
     def on_grid(self, *axes: ArrayLike) -> Array:
-        return np.sum([term.on_grid(*axes) for term in self._terms], axis=0)
+        return np.sum([term.on_grid(*axes) for term in self.terms], axis=0)
 
     def derivative(self, axis: int | str = 0, order: int = 1) -> Sum:
-        return Sum([term.derivative(axis, order) for term in self._terms])
+        return Sum([term.derivative(axis, order) for term in self.terms])
 
     def integral(self) -> Any:
-        return sum(term.integral() for term in self._terms)
+        return sum(term.integral() for term in self.terms)
 
     def _cells(self) -> Cells:
-        return self._terms[0]._cells()
+        return self.terms[0]._cells()
 
     @property
     def _degree(self) -> int:
-        return max(term._degree for term in self._terms)
+        return max(term._degree for term in self.terms)
 
     def _linear(self, weight: complex, other: Any, other_weight: complex) -> Sum | None:
         if isinstance(other, Arithmetic):
             return None
-        first, *rest = (term * weight for term in self._terms)
+        first, *rest = (term * weight for term in self.terms)
         return Sum([first + other * other_weight, *rest])
