@@ -30,6 +30,7 @@ class Screen:
 
     def settle(self):
         """Wait for all work but the timing sweep."""
+        self.store.release()
         self.store.wait(120, everything=self.store.state.tab != "fit")
 
     @property
@@ -98,8 +99,10 @@ class Screen:
         callbacks[0].args["inbox"].tags = [json.dumps(message), next(_SERIAL)]
 
     def pen(self, **message):
-        self.send(self.model("approximation").js_event_callbacks["mouseenter"], message)
-        self.settle()
+        self.send(
+            self.model("approximation").js_event_callbacks["mouseenter"], {"serial": 0} | message
+        )
+        self.store.wait(120)
 
     def text(self, within=None):
         pieces = [pane.object for pane in self.visible(pn.pane.HTML, within)]

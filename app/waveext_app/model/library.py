@@ -16,7 +16,7 @@ from .experiments.field import MAX_CELLS, FieldExperiment, known_region
 from .experiments.function import FunctionExperiment
 from .lesson import Lesson
 from .presets import functions_on
-from .sketch import Stroke, sketched
+from .sketch import Stroke, sketched, strokes_of
 from .state import State
 
 INEQUALITY = "inequality"
@@ -103,6 +103,14 @@ class Library:
         if entry := self.entry(state):
             return entry.box
         return (state.box if state.domain == INEQUALITY else (0.0, 1.0),) * state.dimension
+
+    def base_pieces(self, state: State) -> tuple[Stroke, ...]:
+        """The domain under the strokes as strokes of its own, if it can be edited as such."""
+        entry = self.entry(state)
+        base = entry.domain if entry else GALLERY.get(state.domain)
+        if base is None or base.ndim != 2 or state.dimension != 2 or self.field(state):
+            return ()
+        return strokes_of(base, self.box(state))
 
     def with_domain(self, state: State, name: str, strokes: tuple[Stroke, ...] = ()) -> State:
         """Change the domain. A preset function moves along to the new box."""

@@ -21,6 +21,8 @@ TABS = ("fit", "compare", "az", "levels", "wavelets")
 
 _DIGITS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
 _OPERATIONS = {"n": "new", "a": "add", "c": "cut"}
+_KINDS = {"": "outline", "d": "disk", "b": "box"}
+_STROKE = re.compile(r"([nac])([db](?=.{8}$)|)((?:[\w-]{4})*)", re.ASCII)
 
 
 class Codec(NamedTuple):
@@ -105,27 +107,31 @@ def _words_or(words: dict[str, Any], other: Codec) -> Codec:
 
 
 def _read_strokes(text: str) -> tuple[Stroke, ...]:
-    """Strokes are separated by dots: a letter for the operation, then two digits a number."""
-    parts = text.split(".") if text else []
-    _require(all(re.fullmatch(r"[nac]([\w-]{4})*", part, re.ASCII) for part in parts), "a drawing")
+    """Dots part the strokes: the operation's letter, a disk's or box's, two digits a number."""
+    matches = [_STROKE.fullmatch(part) for part in text.split(".")] if text else []
+    _require(all(matches), "a drawing")
     strokes = tuple(
         Stroke(
-            _OPERATIONS[part[0]],
+            _OPERATIONS[operation],
             tuple(
                 64 * _DIGITS.index(high) + _DIGITS.index(low)
-                for high, low in zip(part[1::2], part[2::2], strict=True)
+                for high, low in zip(digits[::2], digits[1::2], strict=True)
             ),
+            _KINDS[kind],
         )
-        for part in parts
+        for operation, kind, digits in (match.groups() for match in matches if match)
     )
     _require(fits_in_link(strokes), "a drawing with fewer corners")
     return strokes
 
 
 def _write_strokes(strokes: Sequence[Stroke]) -> str:
+    letters = {kind: letter for letter, kind in _KINDS.items()}
     return ".".join(
-        operation[0] + "".join(_DIGITS[number // 64] + _DIGITS[number % 64] for number in points)
-        for operation, points in strokes
+        operation[0]
+        + letters[kind]
+        + "".join(_DIGITS[number // 64] + _DIGITS[number % 64] for number in points)
+        for operation, points, kind in strokes
     )
 
 
@@ -160,10 +166,10 @@ CODECS = {
     "dual": _choice("default", "shortest", "long"),
     "smoothing": _words_or({"auto": None}, _number(0, 1e6)),
     "tab": _choice(*TABS),
-    "tool": _choice("freehand", "corners"),
+    "tool": _choice("auto", "none", "move", "freehand", "corners", "disk", "box"),
     "operation": _choice(*_OPERATIONS.values()),
     "show": _choice("values", "error", "truth"),
-    "extension": _choice("box", "profile"),
+    "extension": _choice("box", "profile", "error"),
     "coefficients": _choice("levels", "map"),
     "sweep": _choice("time", "error"),
     "overlay": _several(_SOLVER, range(len(solver_names()) + 1)),

@@ -60,7 +60,7 @@ class State:
     params: tuple[tuple[str, float], ...] = ()  # sorted by name; ``param.k=3`` in a link
 
     tab: str = "fit"
-    tool: str = "freehand"
+    tool: str = "auto"  # freehand, or none on a touch screen
     operation: str = "new"
     show: str = "values"
     extension: str = "box"

@@ -28,6 +28,6 @@ def inbox(receive: Callable[[Any], object]) -> ColumnDataSource:
     return model
 
 
-def script(name: str, **arguments: Any) -> CustomJS:
-    """The module ``name`` of the static folder, with ``send`` in scope."""
-    return CustomJS(code=static(name) + _SEND, args=arguments, module=True)
+def script(*names: str, **arguments: Any) -> CustomJS:
+    """One module made of these files of the static folder, with ``send`` in scope."""
+    return CustomJS(code="".join(map(static, names)) + _SEND, args=arguments, module=True)

@@ -1,146 +1,191 @@
-// Drawing on a plot. It listens to the pointer directly, because Bokeh's own gestures drop a
-// stroke that begins with a pause, and take two quick taps in different places for a double tap.
-const STEP = 3 // pixels between the points of a stroke
-const REACH = 11 // pixels within which a corner or an interval's end is hit
+// Drawing on a plot, and pulling at what was drawn. The ink follows the hand here, at once; the
+// fit follows as fast as Python answers.
+const REACH = { mouse: 11, finger: 22 } // pixels within which a grip or a corner is hit
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }
+const DIAMOND = [[-0.02, 0], [0, 0.02], [0.02, 0], [0, -0.02]] // the keyboard's mark
+const KINDS = { freehand: "outline", disk: "disk", box: "box", intervals: "interval" } // by tool
 
-export default function install({ plot, inbox, trail, intervals }, _origin, _data, { index }) {
+export default function install({ plot, inbox, trail, handles }, _origin, _data, { index }) {
   const view = index.find_one(plot)
   const surface = view?.canvas_view.events_el
   if (!surface || surface.has_pen) return
   surface.has_pen = true
-  surface.parentNode.host.style.touchAction = "none"
 
-  const mode = () => plot.tags[0] // freehand, corners, intervals or off
-  const reach = () => (REACH * (plot.x_range.end - plot.x_range.start)) / view.frame.bbox.width
-  const spans = () => Array.from(intervals.data.x0, (low, i) => [low, intervals.data.x1[i]])
+  const line = connect(inbox)
+  let mode, operation, pieces, selected // as Python has them
   let drag = null
+  let hovering = false
+  let reach = REACH.mouse
 
-  function locate(event) {
-    const corner = surface.getBoundingClientRect()
-    const [sx, sy] = [event.clientX - corner.left, event.clientY - corner.top]
-    const { x_scale, y_scale, bbox } = view.frame
-    return { sx, sy, x: x_scale.invert(sx), y: y_scale.invert(sy), inside: bbox.contains(sx, sy) }
+  const pixel = () => (plot.x_range.end - plot.x_range.start) / view.frame.bbox.width
+  const outline = (piece) => boundary(piece, plot.y_range)
+  const columns = (points) => ({ x: points.map(([x]) => x), y: points.map(([, y]) => y) })
+
+  function pixels_between([x, y], point) {
+    const { x_scale, y_scale } = view.frame
+    const up = mode == "intervals" ? 0 : y_scale.compute(y) - y_scale.compute(point.y)
+    return Math.hypot(x_scale.compute(x) - x_scale.compute(point.x), up)
   }
 
-  // Which interval a drag from x would change, and which of its ends would move.
-  function grip(x) {
-    const all = spans()
-    for (const [which, ends] of all.entries()) {
-      const side = Math.abs(x - ends[0]) < Math.abs(x - ends[1]) ? 0 : 1
-      if (Math.abs(x - ends[side]) <= reach()) return { which, moves: [side == 0, side == 1] }
+  // A piece to add or a hole may well begin at another piece's grip, so those are then left out.
+  function grips() {
+    const all = mode == "move" || mode == "intervals" || operation == "new"
+    const offered = mode == "off" ? [] : pieces.filter(({ id }) => all || id == selected)
+    return offered.flatMap((piece) => grips_of(piece, mode == "move").map((g) => ({ ...g, piece })))
+  }
+
+  function grip_at(point) {
+    const distance = (grip) => pixels_between(grip.at, point)
+    const nearest = (some) =>
+      some.filter((grip) => distance(grip) <= reach).sort((a, b) => distance(a) - distance(b))[0]
+    const handle = nearest(grips().reverse())
+    if (handle || !(mode == "move" || (mode == "intervals" && operation != "cut"))) return handle
+    const disks = pieces.filter(({ kind }) => kind == "disk")
+    const rim = nearest(disks.map((piece) => ({ ...rim_grip(piece, [point.x, point.y]), piece })))
+    const piece = pieces.findLast((each) => encloses(outline(each), point))
+    return rim ?? (piece && { ...body_grip(piece), piece })
+  }
+
+  // The piece that the drag makes or changes.
+  function in_hand() {
+    const { grip, path } = drag
+    const [first, last] = [path[0], path.at(-1)]
+    if (grip) return { ...grip.piece, points: grip.pull([last[0] - first[0], last[1] - first[1]]) }
+    return { kind: KINDS[mode], points: mode == "freehand" ? path : [first, last] }
+  }
+
+  function message() {
+    const { kind, points, id } = in_hand()
+    const stroke = kind == "interval" ? points.map(([x]) => x) : points
+    return { stroke, kind, piece: id, drag: drag.id }
+  }
+
+  const is_shaping = () => drag?.path.length > 1 && (drag.grip || mode in KINDS)
+
+  function paint() {
+    const piece = is_shaping() ? in_hand() : pieces.find(({ id }) => id == selected)
+    const is_inked = piece && mode != "off" && (is_shaping() || mode == "move" || hovering)
+    const corners = is_inked ? outline(piece) : []
+    trail.data = columns(mark.shown && !is_shaping() ? mark_corners() : corners)
+    let shown = hovering || mode == "move" || reach == REACH.finger ? grips() : []
+    if (is_shaping()) shown = drag.grip ? grips_of(piece, mode == "move") : []
+    if (mode == "intervals") shown = [] // Python draws those, halfway up the curve's axis
+    handles.data = {
+      ...columns(shown.map(({ at }) => at)),
+      marker: shown.map(({ cursor }) => (cursor == "move" ? "circle_cross" : "circle")),
+      size: shown.map(({ cursor }) => (cursor == "move" ? 15 : shown.length > 40 ? 6 : 10)),
     }
-    const which = all.findIndex(([low, high]) => low < x && x < high)
-    return which >= 0 && plot.tags[1] != "cut" ? { which, moves: [true, true] } : null
   }
 
-  function dragged_span() {
-    const [from, to] = [drag.points[0].x, drag.points.at(-1).x]
-    if (!drag.grip) return [from, to]
-    return spans()[drag.grip.which].map((end, side) => end + drag.grip.moves[side] * (to - from))
+  function start(point, by_finger) {
+    reach = by_finger ? REACH.finger : REACH.mouse
+    const grip = mode != "off" && grip_at(point)
+    if (mode == "move" && !grip && selected != null) line.finish({ select: null })
+    if (mode == "off" || (mode == "move" && !grip)) return false
+    drag = { grip, path: [[point.x, point.y]], id: Math.random() }
+    return true
   }
 
-  function preview() {
-    if (mode() == "freehand") {
-      trail.data = { x: drag.points.map((p) => p.x), y: drag.points.map((p) => p.y) }
-    } else if (mode() == "intervals") {
-      const [[a, b], { start, end }] = [dragged_span(), plot.y_range]
-      trail.data = { x: [a, b, b, a], y: [start, start, end, end] }
+  function move(point) {
+    drag.path.push([point.x, point.y])
+    if (is_shaping()) line.move(message())
+    paint()
+  }
+
+  function end(point) {
+    if (is_shaping()) {
+      drag.path.push([point.x, point.y])
+      line.finish(message())
+      if (drag.grip) pieces = pieces.map((piece) => (piece.id == drag.grip.piece.id ? in_hand() : piece))
+    } else if (mode == "corners") {
+      line.finish({ corner: [point.x, point.y], reach: reach * pixel() })
+    } else {
+      const piece = drag.grip?.piece ?? pieces.findLast((each) => encloses(outline(each), point))
+      line.finish({ select: piece?.id ?? null })
     }
-  }
-
-  function finish({ points, grip }) {
-    const [first, last] = [points[0], points.at(-1)]
-    if (mode() == "corners") {
-      send(inbox, { corner: [last.x, last.y], reach: reach() })
-    } else if (mode() == "freehand" && points.length > 2) {
-      send(inbox, { stroke: points.map((p) => [p.x, p.y]) })
-    } else if (mode() == "intervals" && Math.abs(last.sx - first.sx) >= STEP) {
-      const span = dragged_span()
-      send(inbox, grip ? { intervals: spans().with(grip.which, span) } : { stroke: span })
-    }
-  }
-
-  function allow_hover(allowed) {
-    // Bokeh takes its tooltips away when the pointer leaves.
-    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerleave", { isPrimary: true }))
-    for (const tool of plot.toolbar.inspectors) tool.active = allowed
-  }
-
-  function release() {
     drag = null
-    allow_hover(true)
-    trail.data = { x: [], y: [] }
+    paint()
   }
 
-  surface.addEventListener("pointerdown", (event) => {
-    const point = locate(event)
-    if (!event.isPrimary) return release() // a second finger pinches
-    if (event.button != 0 || !point.inside || mode() == "off") return
-    surface.setPointerCapture(event.pointerId)
-    allow_hover(false)
-    drag = { points: [point], grip: mode() == "intervals" ? grip(point.x) : null }
-  })
-  surface.addEventListener("pointermove", (event) => {
-    const point = locate(event)
-    if (drag) {
-      const last = drag.points.at(-1)
-      if (Math.hypot(point.sx - last.sx, point.sy - last.sy) >= STEP) drag.points.push(point)
-      preview()
+  function cancel() {
+    if (is_shaping()) line.finish({ cancel: true })
+    drag = null
+    paint()
+  }
+
+  function hover(point) {
+    const drawing = mode in KINDS || mode == "corners" ? "crosshair" : "default"
+    if (mode != "off" || hovering) {
+      surface.style.cursor = point.inside ? (grip_at(point)?.cursor ?? drawing) : "default"
     }
-    const held = mode() == "intervals" && (drag ? drag.grip : grip(point.x))
-    const drawing = point.inside && mode() != "off" ? "crosshair" : "default"
-    surface.style.cursor = held ? (held.moves.every(Boolean) ? "grab" : "ew-resize") : drawing
-  })
-  surface.addEventListener("pointerup", (event) => {
-    if (!drag) return
-    drag.points.push(locate(event))
-    finish(drag)
-    release()
-  })
-  surface.addEventListener("pointercancel", release)
+    set_hovering(point.inside && mode != "off")
+  }
+
+  function set_hovering(now) {
+    if (now == hovering) return
+    hovering = now
+    paint()
+  }
 
   // The arrow keys move a mark, and Enter acts there as a tap does, or as either end of a drag.
-  const mark = { across: 0.5, up: 0.5, anchor: null }
+  const mark = { across: 0.5, up: 0.5, shown: false }
   const at = ({ start, end }, fraction) => start + fraction * (end - start)
   const clamp = (fraction) => Math.min(Math.max(fraction, 0), 1)
+  const beside_mark = (dx, dy) => [at(plot.x_range, mark.across + dx), at(plot.y_range, mark.up + dy)]
+  const mark_corners = () => DIAMOND.map(([dx, dy]) => beside_mark(dx, dy))
 
-  function show_mark() {
-    const [x, y] = [(d) => at(plot.x_range, mark.across + d), (d) => at(plot.y_range, mark.up + d)]
-    const [left, size] = [mark.anchor ?? x(-0.02), 0.02]
-    trail.data = { x: [left, x(0), x(size), x(0)], y: [y(0), y(size), y(0), y(-size)] }
-  }
-
-  function press() {
-    const [x, y] = [at(plot.x_range, mark.across), at(plot.y_range, mark.up)]
-    if (mode() != "intervals") return send(inbox, { corner: [x, y], reach: reach() / 2 })
-    if (mark.anchor != null) send(inbox, { stroke: [mark.anchor, x] })
-    mark.anchor = mark.anchor == null ? x : null
+  function press(key, step) {
+    const [dx, dy] = ARROWS[key] ?? [0, 0]
+    mark.across = clamp(mark.across + step * dx)
+    mark.up = clamp(mark.up + step * dy)
+    mark.shown = true
+    const [x, y] = beside_mark(0, 0)
+    if (key != "Enter") {
+      if (drag) move({ x, y })
+    } else if (mode == "freehand" || mode == "corners") {
+      line.finish({ corner: [x, y], reach: (REACH.mouse * pixel()) / 2 })
+    } else if (drag) {
+      end({ x, y })
+    } else if (start({ x, y })) {
+      drag.by_keyboard = true
+    }
+    paint()
   }
 
   surface.tabIndex = 0
   surface.role = "application"
-  surface.ariaLabel = "Drawing surface. The arrow keys move a mark, and Enter places a corner."
+  surface.ariaLabel =
+    "Drawing surface. The arrow keys move a mark. Enter places a corner, or begins and ends a drag."
   surface.addEventListener("focus", () => {
     const by_keyboard = surface.matches(":focus-visible")
     surface.style.outline = by_keyboard ? "" : "none"
-    if (by_keyboard && mode() != "off") show_mark()
+    mark.shown = by_keyboard && mode != "off"
+    paint()
   })
   surface.addEventListener("blur", () => {
-    mark.anchor = null
-    release()
+    mark.shown = false
+    drag?.by_keyboard ? cancel() : paint()
   })
   surface.addEventListener("keydown", (event) => {
-    const arrow = ARROWS[event.key]
-    if (mode() == "off" || !(arrow || event.key == "Enter")) return
+    const { key } = event
+    if (mode == "off" || (drag && !drag.by_keyboard)) return
+    if (key in ARROWS || key == "Enter") press(key, event.shiftKey ? 0.01 : 0.05)
+    else if (key == "Escape" && drag) cancel()
+    else if (["Delete", "Backspace"].includes(key) && !drag) line.finish({ delete: true })
+    else return
     event.preventDefault()
-    if (arrow) {
-      const step = event.shiftKey ? 0.01 : 0.05
-      mark.across = clamp(mark.across + step * arrow[0])
-      mark.up = clamp(mark.up + step * arrow[1])
-    } else {
-      press()
-    }
-    show_mark()
   })
+  surface.addEventListener("pointerleave", (event) => event.isTrusted && set_hovering(false))
+
+  function read_settings() {
+    ;[mode, operation] = plot.tags
+    ;({ pieces, selected } = JSON.parse(plot.tags[2]))
+  }
+
+  read_settings()
+  plot.properties.tags.change.connect(() => {
+    read_settings()
+    paint()
+  })
+  track(view, line, { start, move, end, cancel, hover })
 }

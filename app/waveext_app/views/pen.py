@@ -1,64 +1,97 @@
-"""Makes a plot a surface to draw the domain on."""
+"""Makes a plot a surface to draw the domain on, and to edit what was drawn."""
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
-from bokeh.events import MouseEnter
 from bokeh.models import ColumnDataSource, Line, Patch, Scatter
 
+from ..model.sketch import points_of
 from ..plots import base
 from ..plots.field import FieldPlot
-from ..plots.inbox import inbox, script
 from ..work.store import Store
+from .pointer import Hand
 from .sketchpad import Sketchpad
 
 _INK = "#ff3d71"
+_HANDLE: dict[str, Any] = {"fill_color": "white", "line_color": _INK, "line_width": 2}
 
 
 class Pen:
     def __init__(self, plot: FieldPlot, store: Store, pad: Sketchpad) -> None:
         self._plot, self._store, self._pad = plot, store, pad
-        trail = ColumnDataSource({"x": [], "y": []}, syncable=False)  # lives in the browser
         self._marks: ColumnDataSource | None = None
         model = plot.model
-        ink = Patch(fill_color=_INK, fill_alpha=0.2, line_color=_INK, line_width=2)
-        model.add_glyph(trail, ink, level="annotation")
-        install = script(
-            "pen.js", plot=model, inbox=inbox(self._receive), trail=trail, intervals=plot.intervals
+        # These two live in the browser.
+        trail = ColumnDataSource({"x": [], "y": []}, syncable=False)
+        handles = ColumnDataSource(
+            {"x": [], "y": [], "marker": [], "size": []},
+            name=f"{model.name}.handles",
+            syncable=False,
         )
-        model.js_on_change("inner_width", install)  # set when the plot first appears
-        model.js_on_event(MouseEnter, install)
-        pad.param.watch(lambda _: self.refresh(), "corners")
-        store.param.watch(lambda _: self.refresh(), "state")
+        ink = Patch(fill_color=_INK, fill_alpha=0.06, line_color=_INK, line_width=2)
+        model.add_glyph(trail, ink, level="overlay")
+        model.add_glyph(handles, Scatter(marker="marker", size="size", **_HANDLE), level="overlay")
+        hand = Hand(store, self._receive, quiet=True)
+        hand.install(model, "pieces.js", "pen.js", trail=trail, handles=handles)
+        pad.param.watch(lambda *_: self.refresh(), ["corners", "pieces", "selected"])
+        store.param.watch(lambda *_: self.refresh(), ["state", "moving"])
         self.refresh()
 
     def refresh(self) -> None:
         state, picture = self._store.state, self._plot.picture
-        mode = {1: "intervals", 2: state.tool, 3: "off"}[state.dimension]
-        self._plot.model.tags = [mode, state.operation]
         points = self._pad.corners
-        if state.dimension == 1 and picture is not None and picture.values.ndim == 1:
-            height = sum(picture.limits) / 2
-            points = tuple((float(end), height) for ends in picture.outline for end in ends)
+        if state.dimension == 1:
+            is_curve = picture is not None and picture.values.ndim == 1
+            intervals = picture.outline if picture is not None and is_curve else []
+            height = sum(picture.limits) / 2 if picture is not None else 0.0
+            points = tuple((float(end), height) for ends in intervals for end in ends)
+            self._pad.offer_intervals(intervals)
+        if not self._pad.is_dragging:
+            self._plot.model.tags = [self._mode(), state.operation, self._pieces()]
         if points and self._marks is None:
             self._marks = ColumnDataSource(
                 {"x": [], "y": []}, name=f"{self._plot.model.name}.marks"
             )
-            dots = Scatter(size=11, fill_color="white", line_color=_INK, line_width=2)
             self._edges = self._plot.model.add_glyph(
                 self._marks, Line(line_color=_INK, line_width=2)
             )
-            self._plot.model.add_glyph(self._marks, dots, level="annotation")
+            self._plot.model.add_glyph(self._marks, Scatter(size=11, **_HANDLE), level="annotation")
         if self._marks is not None:  # the corners so far, or the handles of the intervals
             self._edges.visible = state.dimension == 2
             base.set_data(self._marks, x=[x for x, _ in points], y=[y for _, y in points])
 
+    def _mode(self) -> str:
+        tool = self._store.tool
+        modes = {1: "intervals", 2: tool, 3: "off"}
+        return "off" if tool == "none" else modes[self._store.state.dimension]
+
+    def _pieces(self) -> str:
+        box = self._store.library.box(self._store.state)
+        pieces = [
+            {
+                "id": index,
+                "kind": piece.kind if len(box) == 2 else "interval",
+                "points": [(*point, 0)[:2] for point in points_of(piece, box).tolist()],
+            }
+            for index, piece in enumerate(self._pad.pieces)
+            if piece.points and len(piece.points) % len(box) == 0
+        ]
+        return json.dumps({"pieces": pieces, "selected": self._pad.selected})
+
     def _receive(self, message: dict[str, Any]) -> None:
-        with self._store.dispatcher.batch():
-            if "corner" in message:
-                self._pad.tap(message["corner"], message["reach"])
-            elif "intervals" in message:
-                self._pad.set_intervals(message["intervals"])
-            else:
-                self._pad.stroke(message["stroke"])
+        pad = self._pad
+        if "corner" in message:
+            pad.tap(message["corner"], message["reach"])
+        elif "stroke" in message:
+            pad.begin(message.get("drag"))
+            pad.pull(message["stroke"], message.get("kind", "outline"), message.get("piece"))
+            if not message.get("moving"):
+                pad.finish()
+        elif "select" in message:
+            pad.select(message["select"])
+        elif "delete" in message:
+            pad.delete()
+        else:
+            pad.cancel()

@@ -1,67 +1,151 @@
-"""Editing the domain: strokes, corners in the making, and undo."""
+"""Editing the domain: drags, corners in the making, the chosen piece, and undo."""
 
 from __future__ import annotations
 
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any
 
 import param
+from numpy.typing import ArrayLike
 
 from waveext_core import InputError
 
 from ..model.link_fields import MAX_STROKES, fits_in_link
-from ..model.sketch import Stroke, shape_of, stroke_through
+from ..model.sketch import MAX_CORNERS, Stroke, shape_of, stroke_through
 from ..model.state import State
 from ..work.store import Store
 
 Point = Sequence[float]
+Strokes = tuple[Stroke, ...]
 _UNDO_DEPTH = 50
-_MAX_CORNERS = 120
+
+
+@dataclass
+class _Drag:
+    """Each position of the hand starts afresh from the ``strokes`` that the drag found."""
+
+    name: object
+    strokes: Strokes
+    piece: int | None = None
+    complaint: str = ""
 
 
 class Sketchpad(param.Parameterized):
     corners: tuple[Point, ...] = param.Parameter((), doc="Of the shape not yet closed.")  # type: ignore[assignment]
+    pieces: Strokes = param.Parameter((), doc="What can be edited, the base shape included.")  # type: ignore[assignment]
+    selected: int | None = param.Parameter(doc="An index into the pieces.")  # type: ignore[assignment]
     complaint: str = param.String(doc="Why the last stroke was not used.")  # type: ignore[assignment]
     can_undo = param.Boolean()
 
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._history: deque[tuple[str, tuple[Stroke, ...]]] = deque(maxlen=_UNDO_DEPTH)
+        self._history: deque[tuple[str, Strokes]] = deque(maxlen=_UNDO_DEPTH)
         self._undoing = False
+        self._drag: _Drag | None = None
         store.param.watch(self._state_changed, "state")
-        self._settle(())
+        self._settle()
 
-    def stroke(self, points: Sequence[Point]) -> None:
-        state = self._store.state
-        self._apply(state.strokes, [(state.operation, points)])
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
+    def begin(self, name: object = None) -> None:
+        """Start a drag, unless the one of this name is under way."""
+        if self._drag is not None and self._drag.name != name:
+            self.finish()
+        self._drag = self._drag or _Drag(name, self._store.state.strokes)
+
+    def pull(self, points: ArrayLike, kind: str = "outline", piece: int | None = None) -> None:
+        """The drag now gives these points to a ``piece``, or to a new one."""
+        drag, state = self._drag, self._store.state
+        assert drag is not None
+        if piece is not None and not 0 <= piece < len(self.pieces):
+            return
+        box = self._store.library.box(state)
+        operation = state.operation if piece is None else self.pieces[piece].operation
+        try:
+            stroke = stroke_through(operation, points, box, kind, thin=piece is None)
+            shape_of(stroke, box)
+        except InputError as error:
+            drag.complaint = str(error)
+            return
+        if piece is not None:
+            strokes = self._without_base((*self.pieces[:piece], stroke, *self.pieces[piece + 1 :]))
+        else:
+            strokes = (stroke,) if operation == "new" else (*drag.strokes, stroke)
+        if fits_in_link(strokes):
+            drag.piece, drag.complaint = -1 if piece is None else piece, ""
+            self._store.update(strokes=strokes)
+        else:
+            drag.complaint = f"The drawing is full (at most {MAX_STROKES} strokes). Undo or clear."
+
+    def finish(self) -> None:
+        """Make the whole drag one step to undo, or none if its end is of no use."""
+        drag, store = self._drag, self._store
+        if drag is None:
+            return
+        if drag.complaint or drag.piece is None:
+            store.update(strokes=drag.strokes)
+        elif store.state.strokes != drag.strokes:
+            self._history.append((store.state.domain, drag.strokes))
+        self._drag = None
+        self._settle()
+        self.complaint = drag.complaint
+        # Intervals merge and split, so an index would soon mean another.
+        if not drag.complaint and drag.piece is not None and store.state.dimension == 2:
+            self.selected = drag.piece % len(self.pieces)
+
+    def cancel(self) -> None:
+        if self._drag is not None:
+            self._drag.piece, self._drag.complaint = None, ""
+            self.finish()
 
     def tap(self, point: Point, reach: float) -> None:
         """Add a corner. Within ``reach`` of the first or the last one, close the shape."""
         if not any(math.dist(point, end) <= reach for end in self.corners[:1] + self.corners[-1:]):
             self._settle((*self.corners, point))
-            if len(self.corners) >= _MAX_CORNERS:
+            if len(self.corners) >= MAX_CORNERS:
                 self.close()
         elif len(self.corners) >= 3:
             self.close()
 
     def close(self) -> None:
-        self.stroke(self.corners)
+        self.begin()
+        self.pull(self.corners)
+        self.finish()
 
-    def set_intervals(self, intervals: Sequence[Point]) -> None:
-        self._apply((), [("add" if i else "new", ends) for i, ends in enumerate(intervals)])
+    def offer_intervals(self, intervals: Sequence[ArrayLike]) -> None:
+        """In 1-D the pieces are the intervals as plotted, whatever made them."""
+        if self._drag is None:
+            box = self._store.library.box(self._store.state)
+            self.pieces = tuple(
+                stroke_through("add" if index else "new", ends, box)
+                for index, ends in enumerate(intervals)
+            )
+
+    def select(self, piece: int | None) -> None:
+        self.selected = piece if piece in range(len(self.pieces)) else None
+
+    def delete(self) -> None:
+        """Take the selected piece away."""
+        if (index := self.selected) is not None and index < len(self.pieces):
+            blank = [Stroke("new")] * (self.pieces[index].operation == "new")
+            strokes = (*self.pieces[:index], *blank, *self.pieces[index + 1 :])
+            self._store.update(strokes=self._without_base(strokes))
 
     def clear(self) -> None:
-        self._settle(())
+        self._settle()
         store = self._store
         # A field gets its holes back; without it there would be nothing to draw on.
         if store.library.field(store.state):
             store.update(strokes=())
         else:
-            store.update(strokes=(Stroke("new"),), operation="new")
+            tool = "auto" if store.tool == "move" else store.state.tool
+            store.update(strokes=(Stroke("new"),), operation="new", tool=tool)
 
     def undo(self) -> None:
         state = self._store.state
@@ -72,28 +156,20 @@ class Sketchpad(param.Parameterized):
             self._undoing = True
             self._store.go(self._store.library.with_domain(state, *earlier))
             self._undoing = False
-            self._settle(())
+            self._settle()
 
-    def _apply(self, strokes: tuple[Stroke, ...], lines: Sequence[tuple[str, Any]]) -> None:
-        state = self._store.state
-        box = self._store.library.box(state)
-        self._settle(())
-        try:
-            for operation, points in lines:
-                stroke = stroke_through(operation, points, box)
-                shape_of(stroke, box)
-                strokes = (stroke,) if operation == "new" else (*strokes, stroke)
-        except InputError as error:
-            self.complaint = str(error)
-            return
-        if fits_in_link(strokes):
-            self._store.go(replace(state, strokes=strokes))
-        else:
-            self.complaint = f"The drawing is full (at most {MAX_STROKES} strokes). Undo or clear."
+    def _without_base(self, pieces: Strokes) -> Strokes:
+        """While nobody has touched the base shape, it stays exactly what it was."""
+        base = self._store.library.base_pieces(self._store.state)
+        return pieces[len(base) :] if pieces[: len(base)] == base else pieces
 
     def _state_changed(self, event: Any) -> None:
         old: State = event.old
         new: State = event.new
+        if (old.dimension, old.domain) != (new.dimension, new.domain):
+            self._drag = None
+        if self._drag is not None:
+            return
         if old.dimension != new.dimension:
             self._history.clear()
         elif (old.domain, old.strokes) != (new.domain, new.strokes):
@@ -101,8 +177,17 @@ class Sketchpad(param.Parameterized):
                 self._history.append((old.domain, old.strokes))
         elif (old.tool, old.operation, old.tab) == (new.tool, new.operation, new.tab):
             return
-        self._settle(())
+        self._settle()
 
-    def _settle(self, corners: tuple[Point, ...]) -> None:
-        can_undo = bool(corners or self._history or self._store.state.strokes)
-        self.param.update(corners=corners, complaint="", can_undo=can_undo)
+    def _settle(self, corners: tuple[Point, ...] = ()) -> None:
+        state = self._store.state
+        pieces = state.strokes if state.dimension == 2 else ()
+        if all(stroke.operation != "new" for stroke in state.strokes):
+            pieces = self._store.library.base_pieces(state) + pieces
+        self.param.update(
+            corners=corners,
+            pieces=self.pieces if state.dimension == 1 else pieces,
+            selected=None,
+            complaint="",
+            can_undo=bool(corners or self._history or state.strokes),
+        )

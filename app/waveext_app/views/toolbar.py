@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..model.experiments.pictures import cut_position
 from ..model.state import State
 from ..work.store import Store
 from . import parts
 from .base import View
 from .sketchpad import Sketchpad
+from .sliders import bind_live
 
+_TOOLS = {
+    1: {"none": "No tool", "freehand": "Draw"},
+    2: {"none": "No tool"} | {t: t.title() for t in ("move", "freehand", "corners", "disk", "box")},
+    3: {"none": "No tool", "freehand": "Move point"},
+}
 _PURPOSES = {"new": "a new domain", "add": "a piece to add", "cut": "a hole"}
 _SPANS = {"new": "for a new one", "add": "to add one", "cut": "to cut a gap"}
 
@@ -18,31 +26,38 @@ class DrawingTools(View):
         super().__init__(store)
         self._pad = pad
         self._tool = parts.bind(
-            parts.switch({"freehand": "Freehand", "corners": "Corners"}), store, "tool"
+            parts.switch({}),
+            store,
+            lambda state: store.tool if store.tool in _TOOLS[state.dimension] else "freehand",
+            lambda tool: store.update(tool=tool),
+            lambda state: _TOOLS[state.dimension],
         )
         operation = parts.switch({"new": "New", "add": "Add", "cut": "Cut"})
+        parts.bind(operation, store, "operation", self._set_operation)
+        self._delete = parts.button("Delete", pad.delete)
         self._undo = parts.button("Undo", pad.undo)
         self._close = parts.button("Close shape", pad.close, "primary")
         self._hint = parts.markup(classes="grow")
-        self.layout = parts.box(
-            "line grow",
-            self._tool,
-            parts.bind(operation, store, "operation"),
-            self._undo,
-            parts.button("Clear", pad.clear),
-            self._close,
-            self._hint,
-        )
-        pad.param.watch(lambda *_: self._show(), ["corners", "complaint", "can_undo"])
+        self._editing = [operation, self._undo, self._delete, parts.button("Clear", pad.clear)]
+        self.layout = parts.box("line grow", self._tool, *self._editing, self._close, self._hint)
+        pad.param.watch(lambda *_: self._show(), ["corners", "complaint", "can_undo", "selected"])
         parts.watch(store, self._show)
+
+    def _set_operation(self, operation: str) -> None:
+        """Whoever chooses how to draw wants a tool that draws."""
+        tool = "freehand" if self.store.tool in ("none", "move") else self.store.state.tool
+        self.store.update(operation=operation, tool=tool)
 
     def _show(self) -> None:
         state, pad = self.store.state, self._pad
-        self.layout.visible = state.dimension < 3
-        self._tool.visible = state.dimension == 2
+        self.layout.visible = state.dimension < 3 or self.store.touch or state.tool == "none"
+        for control in self._editing:
+            control.visible = state.dimension < 3
+        self._delete.disabled = pad.selected is None
         self._close.visible = len(pad.corners) >= 3
         self._undo.disabled = not pad.can_undo
-        self._hint.object = parts.alert(pad.complaint) or parts.alert(_hint(state), "hint")
+        hint = _hint(state, self.store.tool)
+        self._hint.object = parts.alert(pad.complaint) or parts.alert(hint, "hint")
 
 
 class SliceControls(View):
@@ -54,24 +69,30 @@ class SliceControls(View):
             parts.switch({}),
             store,
             lambda state: "xyz"[state.cut()[0]],
-            lambda name: store.update(axis=name, zoom=()),
+            self._turn,
             lambda state: {name: name for name in "xyz"[: max(state.dimension, 2)]},
         )
         slider = parts.slider("", 0, 1, 0.01)
-        self._place = parts.markup(classes="reading")
+        self._place = parts.LiveText("reading")
         self.layout = parts.box(
             "line",
             axis,
-            parts.bind(slider, store, "slice", lambda at: store.update(slice=round(at, 2))),
-            self._place,
+            bind_live(slider, store, "slice", lambda at: store.update(slice=round(at, 2))),
+            self._place.layout,
         )
         parts.watch(store, self._show)
+
+    def _turn(self, axis: str) -> None:
+        """The slices of a solid keep their common point."""
+        state = self.store.state
+        turned = replace(state, axis=axis, zoom=())
+        self.store.go(turned.through(state.centre()) if state.dimension == 3 else turned)
 
     def _show(self) -> None:
         state = self.store.state
         position = cut_position(self.store.library.box(state), state.cut())
         what = "Slice" if state.dimension == 3 else "Profile"
-        self._place.object = parts.alert(
+        self._place.text = parts.alert(
             f"{what} at {'xyz'[state.cut()[0]]} = {position:.4g}", "hint"
         )
 
@@ -97,13 +118,19 @@ class Toolbar(View):
         self.layout.visible = wanted or self._draws
 
 
-def _hint(state: State) -> str:
+def _hint(state: State, tool: str) -> str:
+    if tool == "none":
+        return "Choose a tool to work on the first plot."
+    if state.dimension == 3:
+        return "Drag on a slice to move the other two."
     if state.dimension == 1:
         moves = "an end" if state.operation == "cut" else "an interval or its end"
-        return (
-            f"On the first plot, drag {moves} to move it, or elsewhere {_SPANS[state.operation]}."
-        )
-    if state.tool == "corners":
-        purpose = _PURPOSES[state.operation]
-        return f"Tap the corners of {purpose} on the first plot, then the first corner again."
-    return f"Drag on the first plot to draw {_PURPOSES[state.operation]}. Scroll to zoom."
+        return f"Drag {moves} to move it, or elsewhere {_SPANS[state.operation]}."
+    purpose = _PURPOSES[state.operation]
+    return {
+        "move": "Drag a piece or its handles. Tap one to select it.",
+        "freehand": f"Drag on the first plot to draw {purpose}, or pull a handle.",
+        "corners": f"Tap the corners of {purpose}, then the first one again.",
+        "disk": f"Drag from the centre of {purpose} to its rim.",
+        "box": f"Drag from one corner of {purpose} to the opposite one.",
+    }[tool]

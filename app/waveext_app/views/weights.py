@@ -15,6 +15,7 @@ from . import parts
 from .base import View
 from .notebook import inline_resources
 from .options import falling_weights, with_option
+from .sliders import bind_live
 
 _POWER = "return tick > -2.2 ? String(+(10 ** tick).toPrecision(2)) : (10 ** tick).toExponential(0)"
 _HINT = "Small weights on the fine levels make the extension smoother. They need an AZ solver."
@@ -46,7 +47,7 @@ class Weights(View):
         weights = _weights(self.store.state)
         for level in range(len(self._sliders), len(weights)):
             slider = parts.slider(f"Level {level}", -12, 0, 0.5, "level")
-            parts.bind(slider, self.store, partial(_exponent, level), partial(self._set, level))
+            bind_live(slider, self.store, partial(_exponent, level), partial(self._set, level))
             slider.param.update(show_value=True, format=CustomJSTickFormatter(code=_POWER))
             self._sliders.append(slider)
         self._row.visible = self.store.state.weights != "adaptive"

@@ -17,11 +17,12 @@ from .slots import Progress, Slots
 from .workers import Pool
 
 T = TypeVar("T")
-Place = Literal["thread", "worker", "long", "background"]
+Place = Literal["thread", "drag", "worker", "long", "background"]
 
 _QUIET_SECONDS = 0.25  # work shorter than this shows no busy indicator, which would only flicker
 _HALF_THE_CORES = min(max((os.cpu_count() or 2) // 2, 1), 4)
-_THREADS = Slots(2, patience=0.5, spare=6)
+# Drags never pause, so they take turns in a queue of their own and leave room for everybody else.
+_THREADS = {"thread": Slots(2, patience=0.5, spare=6), "drag": Slots(1, patience=0.5, spare=4)}
 _POOLS = {
     "worker": Pool(Slots(2 * _HALF_THE_CORES, patience=5, spare=1), niceness=5),
     "long": Pool(Slots(_HALF_THE_CORES), niceness=10),
@@ -72,9 +73,9 @@ class Job:
         """Return ``task(progress)``. Anywhere but in a thread, the task must survive pickling."""
         progress = progress or self.progress
         progress(0.0, "")
-        if place != "thread":
+        if place in _POOLS:
             return _POOLS[place].run(task, progress, visitor=self._dispatcher)
-        with _THREADS.take(progress):
+        with _THREADS[place].take(progress):
             return task(progress)
 
     def post(self, callback: Callable[[], object]) -> None:
@@ -87,9 +88,10 @@ class JobRunner(param.Parameterized):
 
     status = param.Parameter(None, doc="The Status of a job that is taking long, else None.")
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
+    def __init__(self, dispatcher: Dispatcher, after: Callable[[], object] = lambda: None) -> None:
+        """``after`` is called each time a result or a failure has been handed over."""
         super().__init__()
-        self._dispatcher = dispatcher
+        self._dispatcher, self._after = dispatcher, after
         self._job: Job | None = None
         # A cancelled thread runs on to its next report, and such threads must not pile up.
         self._slots = Slots(2)
@@ -111,6 +113,7 @@ class JobRunner(param.Parameterized):
         def finish(callback: Callable[[Any], object], value: object) -> None:
             self.cancel()
             callback(value)
+            self._after()
 
         def run() -> None:
             try:

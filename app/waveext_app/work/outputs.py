@@ -18,6 +18,8 @@ Data = TypeVar("Data")
 class Output(Generic[Key, Data]):
     """``key`` gives the part of the state that matters, or None if the output is not in view."""
 
+    follows = True  # whether it is computed while a hand is moving
+
     def __init__(
         self,
         key: Callable[[State], Key | None],
@@ -34,6 +36,10 @@ class Output(Generic[Key, Data]):
     def clear(self) -> None:
         self._has = None
         self._clear()
+
+    @property
+    def running(self) -> bool:
+        return False
 
     def pause(self) -> None:
         """A new solve begins."""
@@ -81,10 +87,16 @@ class SlowOutput(Output[Key, Data]):
         compute: Callable[[Outcome, Key, Job], Data],
         show: Callable[[Data], object],
         clear: Callable[[], object],
+        *,
+        follows: bool = False,
     ) -> None:
         super().__init__(key, show, clear)
-        self.runner, self._compute = runner, compute
+        self.runner, self._compute, self.follows = runner, compute, follows
         self.failure = Failure()
+
+    @property
+    def running(self) -> bool:
+        return self.runner.running
 
     def pause(self) -> None:
         if self.runner.running:

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from waveext_core import Region
+from waveext_core import InputError, Region
 
 from ..engine import Combination, parse_formula
 from ..model.experiments.experiment import Experiment, Outcome
@@ -15,6 +15,7 @@ from .jobs import Job, Place
 
 _THREAD_SECONDS = 0.4  # longer solves go to a worker process, which can be stopped at any moment
 _LONG_SECONDS = 5.0
+_FOLLOW_SECONDS = 0.1  # a slower solve no longer seems to follow the hand
 _TRIAL_POINTS = 1024
 _FEWEST_POINTS = {1: 2**10, 2: 2**16, 3: 2**17}  # what measuring the error takes, whatever n is
 
@@ -23,16 +24,46 @@ def solve(experiment: Experiment, job: Job) -> Outcome:
     return job.run(experiment.run, place_for(experiment))
 
 
+def follow(experiment: Experiment, job: Job) -> tuple[Outcome, int | None]:
+    """Solve in time for a moving hand. If that takes a coarser n, it comes with the outcome."""
+    asked, seconds = experiment, _seconds(experiment)
+    if seconds > _FOLLOW_SECONDS:
+        for coarser in _coarser(experiment):
+            try:
+                experiment, seconds = coarser, _seconds(coarser)
+            except InputError:  # too coarse for this wavelet
+                break
+            if seconds <= _FOLLOW_SECONDS:
+                break
+    place = _place(experiment, seconds)
+    outcome = job.run(experiment.run, "drag" if place == "thread" else place)
+    return outcome, None if experiment is asked else max(outcome.fit.n)
+
+
 def place_for(experiment: Experiment) -> Place:
     """Raises for bad input and for a problem past the limits."""
-    seconds = experiment.seconds()
-    if not experiment.portable:
-        return "thread"
-    if isinstance(experiment, FunctionExperiment):
-        seconds += _sampling_seconds(experiment)
-    if seconds < _THREAD_SECONDS:
+    return _place(experiment, _seconds(experiment))
+
+
+def _place(experiment: Experiment, seconds: float) -> Place:
+    if seconds < _THREAD_SECONDS or not experiment.portable:
         return "thread"
     return "worker" if seconds < _LONG_SECONDS else "long"
+
+
+def _seconds(experiment: Experiment) -> float:
+    seconds = experiment.seconds()
+    if isinstance(experiment, FunctionExperiment) and experiment.portable:
+        seconds += _sampling_seconds(experiment)
+    return seconds
+
+
+def _coarser(experiment: Experiment) -> list[Experiment]:
+    """From fine to coarse."""
+    rungs = experiment.ladder()[::-1]
+    if isinstance(experiment, FunctionExperiment):
+        return [r for r in rungs if isinstance(r, FunctionExperiment) and r.n < experiment.n]
+    return rungs[1:]
 
 
 def _sampling_seconds(experiment: FunctionExperiment) -> float:

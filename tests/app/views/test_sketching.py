@@ -90,5 +90,5 @@ def test_intervals_are_added_cut_and_merged(show):
     assert screen.data("approximation.marks")["x"] == pytest.approx(
         [0, 0.2, 0.3, 0.6, 0.8, 0.9], abs=1e-3
     )
-    screen.pen(intervals=[[0, 0.2], [0.3, 0.85], [0.8, 0.9]])
+    screen.pen(piece=1, stroke=[0.3, 0.85])
     assert screen.data("approximation.marks")["x"] == pytest.approx([0, 0.2, 0.3, 0.9], abs=1e-3)

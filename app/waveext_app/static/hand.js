@@ -1,0 +1,77 @@
+// What the scripts for dragging share: the pointer on a plot, and the line to Python.
+const STEP = 3 // pixels that the pointer must travel to count as moved
+const PATIENCE = 3000 // milliseconds after which an answer is given up for lost
+
+// One message is in flight. Until Python has answered it, the newest waits and the rest are dropped.
+function connect(inbox) {
+  let [serial, waiting, timer] = [0, null, null]
+
+  function post(message) {
+    clearTimeout(timer)
+    waiting = null
+    timer = message.moving ? setTimeout(proceed, PATIENCE) : null
+    send(inbox, { ...message, serial: ++serial })
+  }
+
+  function proceed() {
+    clearTimeout(timer)
+    timer = null
+    if (waiting) post(waiting)
+  }
+
+  inbox.properties.data.change.connect(() => inbox.data.answered?.[0] == serial && proceed())
+  return {
+    move(message) {
+      waiting = { ...message, moving: true }
+      if (timer == null) post(waiting)
+    },
+    finish: post,
+  }
+}
+
+// Follows drags on a plot. A drag begins where `start` returns true; elsewhere a finger scrolls.
+// Bokeh's own gestures drop a stroke that begins with a pause, and take two quick taps in
+// different places for a double tap.
+function track(view, line, { start, move, end, cancel, hover }) {
+  const surface = view.canvas_view.events_el
+  let last = null
+
+  function locate(event) {
+    const corner = surface.getBoundingClientRect()
+    const [sx, sy] = [event.clientX - corner.left, event.clientY - corner.top]
+    const { x_scale, y_scale, bbox } = view.frame
+    return { sx, sy, x: x_scale.invert(sx), y: y_scale.invert(sy), inside: bbox.contains(sx, sy) }
+  }
+
+  function allow_tooltips(allowed) {
+    // Bokeh takes its tooltips away when the pointer leaves.
+    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerleave", { isPrimary: true }))
+    for (const tool of view.model.toolbar.inspectors) tool.setv({ active: allowed }, { sync: false })
+  }
+
+  function stop(action, event) {
+    if (!last) return
+    last = null
+    allow_tooltips(true)
+    action(event && locate(event))
+  }
+
+  surface.addEventListener("pointerdown", (event) => {
+    if (!event.isPrimary) return stop(cancel) // a second finger pinches
+    const point = locate(event)
+    if (event.button != 0 || !point.inside || !start(point, event.pointerType == "touch")) return
+    last = point
+    surface.setPointerCapture(event.pointerId)
+    allow_tooltips(false)
+  })
+  surface.addEventListener("touchstart", (event) => last && event.preventDefault(), { passive: false })
+  surface.addEventListener("pointermove", (event) => {
+    const point = locate(event)
+    if (!last) hover(point)
+    else if (Math.hypot(point.sx - last.sx, point.sy - last.sy) >= STEP) move((last = point))
+  })
+  surface.addEventListener("pointerup", (event) => stop(end, event))
+  surface.addEventListener("pointercancel", () => stop(cancel))
+  surface.addEventListener("keydown", (event) => event.key == "Escape" && stop(cancel))
+  if (matchMedia("(pointer: coarse)").matches) line.finish({ touch: true })
+}
