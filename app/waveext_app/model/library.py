@@ -15,11 +15,12 @@ from .experiments.experiment import Experiment
 from .experiments.field import MAX_CELLS, FieldExperiment, known_region
 from .experiments.function import FunctionExperiment
 from .lesson import Lesson
+from .letters import completed, letters_of, value_of
 from .presets import functions_on
 from .sketch import Stroke, sketched, strokes_of
+from .state import INEQUALITY as INEQUALITY
 from .state import State
 
-INEQUALITY = "inequality"
 SAMPLES = {
     "coastline": ("Iceland’s coast", "iceland.geojson", "Source: Natural Earth."),
     "terrain": ("Terrain data", "jacksboro.npz", "Source: Matplotlib’s sample data."),
@@ -135,6 +136,7 @@ class Library:
             smoothing = "automatic" if state.smoothing is None else f"{state.smoothing:g}"
             return f"{place}{' with holes' * bool(state.strokes)}; smoothing {smoothing}"
         method = [
+            *(f"{letter} = {value_of(state, letter):g}" for letter in letters_of(state)),
             state.wavelet,
             state.solver,
             f"n = {state.n}",
@@ -153,7 +155,7 @@ class Library:
                 field.values, domain & base if state.strokes else base, box, state.smoothing
             )
         return FunctionExperiment(
-            self.functions.get(state.function, state.function),
+            self.functions.get(state.function) or completed(state, state.function),
             sketched(base, state.strokes, box),
             box,
             wavelet=state.wavelet,
@@ -170,7 +172,7 @@ class Library:
         if entry := self.entry(state):
             return entry.domain
         if state.domain == INEQUALITY:
-            return Region(state.inequality, self.box(state))
+            return Region(completed(state, state.inequality, True), self.box(state))
         choices = self.choices(state.dimension)
         if state.domain in choices:
             return GALLERY[state.domain]

@@ -10,6 +10,7 @@ from ..engine import Bounds
 from .experiments.pictures import Window
 from .sketch import Stroke
 
+INEQUALITY = "inequality"  # the domain that is typed
 # What changes with the dimension. Links leave out what equals these, so they are fixed for good.
 _STARTS: dict[int, dict[str, Any]] = {
     1: {

@@ -4,10 +4,13 @@ const DELAY = 250 // milliseconds; browsers refuse a page that rewrites its addr
 export default function follow({ inbox }, signal) {
   if (!signal.listens) {
     signal.listens = true
-    addEventListener("popstate", ({ state }) => {
+    const report = () => {
       clearTimeout(signal.timer)
-      send(inbox, state?.query ?? location.search)
-    })
+      send(inbox, history.state?.query ?? location.search)
+    }
+    addEventListener("popstate", report)
+    const [opened] = performance.getEntriesByType("navigation")
+    if (opened && new URL(opened.name).search != location.search) report() // Back while loading
   }
   const [query, before] = signal.tags
   if (query == null) return

@@ -10,6 +10,7 @@ import panel as pn
 import waveext_core as wx
 
 from ..model.experiments.function import SIZES, solver_options
+from ..model.letters import letters_of
 from ..model.link_fields import solver_names
 from ..model.presets import functions_on
 from ..model.state import State
@@ -20,6 +21,7 @@ from .base import View
 from .domain_controls import DomainControls, InequalityControls, is_typed
 from .field_controls import FieldControls
 from .group import Group
+from .letters import Letters
 
 _CUSTOM = "custom"
 _FAMILIES = {"cdf": "CDF splines", "db": "Daubechies"}
@@ -111,6 +113,7 @@ class Controls(View):
         self._domain, self._function = DomainControls(store).layout, FunctionControls(store).layout
         self._method = MethodControls(store).layout
         self._field: FieldControls | None = None
+        self._letters: Letters | None = None
         self._typed: InequalityControls | None = None
         self.layout = parts.box("controls", self._domain, self._function, self._method)
         parts.watch(store, self._show)
@@ -128,6 +131,12 @@ class Controls(View):
             parts.insert(self.layout, self._typed.layout)
         if self._typed is not None:
             self._typed.layout.visible = has_problem and is_typed(self.store.state)
+        letters = letters_of(self.store.state) if has_problem and not is_field else ()
+        if letters and self._letters is None:
+            self._letters = Letters(self.store)
+            parts.insert(self.layout, self._letters.layout)
+        if self._letters is not None:
+            self._letters.show(letters)
         self._domain.visible = has_problem
         self._function.visible = has_problem and not is_field
         self._method.visible = not (has_problem and is_field)

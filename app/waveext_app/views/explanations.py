@@ -9,7 +9,10 @@ DOMAIN = "The region where the function is known. Pick one here, or draw on the 
 INEQUALITY = "The domain is where this holds, as in: x^2 + y^2 < 1 and y > -0.5"
 BOX = "The lower and upper end of every axis. The wavelets live on this box."
 FUNCTION = "Examples, from smooth to broken. The smoother the function, the smaller the error."
-FORMULA = "Type a formula such as sin(2 pi x) + y^2 and press Enter. It is used only in the domain."
+FORMULA = (
+    "Type a formula such as sin(k x) + y^2 and press Enter. A letter such as k becomes a slider. "
+    "The function is used only in the domain."
+)
 FAMILY = (
     "CDF wavelets are splines: smooth and symmetric. Daubechies wavelets are orthogonal, and "
     "rougher."

@@ -9,11 +9,11 @@ from typing import Any
 import panel as pn
 from bokeh.models import Spacer
 
-from ..model import link
 from ..plots.inbox import script
 from ..resources import static
 from ..work.store import Store
 from . import parts
+from .address import AddressBar
 from .figures import Busy
 
 _LEAST_WIDTH = 330  # leaves a map 260 pixels between its axes
@@ -22,10 +22,9 @@ _LEAST_WIDTH = 330  # leaves a map 260 pixels between its axes
 def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> pn.Row:
     """``view`` names the content if that is only a part of the dashboard."""
     signal = Spacer(visible=False)
-    signal.js_on_change(
-        "tags", script("address_and_scheme.js", served=served, initial=store.state.scheme)
-    )
-    root = parts.box("", *content, Busy(store, fixed=served).layout, signal)
+    signal.js_on_change("tags", script("scheme.js"))
+    signals = [signal, AddressBar(store).model] if served else [signal]
+    root = parts.box("", *content, Busy(store, fixed=served).layout, *signals)
     root.stylesheets = [static("theme.css")]
     root.param.update(sizing_mode="stretch_width", min_width=0 if served else _LEAST_WIDTH)
 
@@ -57,7 +56,7 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
         root.css_classes = ["explorer", state.scheme, *(name for name in modes if modes[name])]
 
     def follow() -> None:
-        signal.tags = [link.encode(store.state) if served else "", store.state.scheme]
+        signal.tags = [store.state.scheme]
 
     parts.watch(store, show_modes, "state", "stale", "preview")
     parts.watch(store, follow)

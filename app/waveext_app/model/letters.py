@@ -1,0 +1,76 @@
+"""The free letters of a state's formulas: their values, and the ranges of their sliders."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+from waveext_core import InputError
+from waveext_core._formula import free_letters, with_values  # noqa: PLC2701
+
+from .link_fields import MAX_LETTERS
+from .state import INEQUALITY, State
+
+_FIRST_VALUE = 1.0
+_FIRST_RANGE = (-10.0, 10.0)
+
+
+@lru_cache(maxsize=256)
+def _letters_in(text: str, ndim: int, is_condition: bool) -> tuple[str, ...]:
+    return free_letters(text, ndim, is_condition)
+
+
+def letters_of(state: State) -> tuple[str, ...]:
+    """In order of appearance. A formula with a mistake has none; solving will say why."""
+    found: list[str] = []
+    for text, is_condition in [(state.function, False), (state.inequality, True)]:
+        if not is_condition or state.domain == INEQUALITY:
+            try:
+                found += _letters_in(text, state.dimension, is_condition)
+            except InputError:
+                continue
+    return tuple(dict.fromkeys(found))[:MAX_LETTERS]
+
+
+def values_in(state: State, text: str, is_condition: bool = False) -> dict[str, float]:
+    """The values of the letters in one of the state's formulas."""
+    offered = letters_of(state)
+    letters = _letters_in(text, state.dimension, is_condition)
+    return {letter: value_of(state, letter) for letter in letters if letter in offered}
+
+
+def completed(state: State, text: str, is_condition: bool = False) -> str:
+    """One of the state's formulas, with the values of its letters written after it."""
+    return with_values(text, values_in(state, text, is_condition))
+
+
+def value_of(state: State, letter: str) -> float:
+    return dict(state.params).get(letter, _FIRST_VALUE)
+
+
+def range_of(state: State, letter: str) -> tuple[float, float]:
+    """It always holds the value."""
+    low, high = dict(state.ranges).get(letter, _FIRST_RANGE)
+    value = value_of(state, letter)
+    return min(low, value), max(high, value)
+
+
+def step_of(low: float, high: float) -> float:
+    """A power of ten that divides a range into 100 to 1000 parts."""
+    return float(f"1e{math.floor(math.log10(high - low) + 1e-9) - 2}")
+
+
+def with_letter(
+    state: State, letter: str, value: float, span: tuple[float, float] | None = None
+) -> State:
+    """Set a value and perhaps a range. Letters that have left the formulas are forgotten."""
+    letters = sorted(letters_of(state))
+    span = span or range_of(state, letter)  # so that it does not shrink under a moving slider
+    values = {name: value_of(state, name) for name in letters} | {letter: value}
+    spans = dict(state.ranges) | {letter: (min(span[0], value), max(span[1], value))}
+    return replace(
+        state,
+        params=tuple((name, values[name]) for name in letters),
+        ranges=tuple((n, spans[n]) for n in letters if spans.get(n, _FIRST_RANGE) != _FIRST_RANGE),
+    )
