@@ -4,35 +4,31 @@ from __future__ import annotations
 
 import time
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import ApproximationWarning, InputError, LimitError
-from .._base.threads import blas_threads
-from .._discrete.accuracy import off_grid_error
+from .._base.errors import ApproximationWarning
+from .._discrete.accuracy import Error
 from .._discrete.arguments import BoxLike, PerAxis, checked_domain, checked_positive
-from .._discrete.budget import MAX_BYTES, MAX_SECONDS, Cost, check_budget
+from .._discrete.budget import MAX_BYTES, MAX_SECONDS, Cost
+from .._discrete.grid import place
 from .._discrete.sampling import Function, Sampler
-from .._discrete.setup import NoSampleError, Setup, Weights
-from .._domains import Domain
+from .._discrete.setup import Setup, Weights
+from .._domains import DomainLike
 from .._functions.approximation import Approximation, Record
-from .._functions.expansion import Expansion
 from .._solvers import solver_for
-from .._solvers.base import Job, Progress, Solution, Solver
+from .._solvers.base import Job, Progress
 from .._wavelets import Wavelet
-from .diagnosis import diagnose
+from .diagnosis import thin_parts, wrapping
+from .refinement import FIRST_N, error_of, refine_uniformly, solve
 
 DEFAULT_TOL = 1e-6
-_FIRST_N = {1: 32, 2: 16, 3: 8}
-_LAST_N = {1: 2**18, 2: 1024, 3: 128}
-_ROUNDING = 1e-13
 
 
 def approximate(
     f: Function,
-    domain: Domain,
+    domain: DomainLike,
     *,
     wavelet: str | Wavelet = "cdf33",
     n: PerAxis | None = None,
@@ -56,12 +52,13 @@ def approximate(
         A callable of x (, y, z), a formula such as ``"exp(x*y)"``, or a number. It may be
         complex, and is evaluated only inside the domain.
     domain
-        An `Interval`, `Box`, `Disk`, `Ball`, `Polygon` or `Region`, or a combination.
+        An `Interval`, `Box`, `Disk`, `Ball`, `Polygon` or `Region`, or a combination. A
+        pair of numbers, a Shapely geometry or anything with ``__geo_interface__`` will do too.
     wavelet
         One of `wavelets`.
     n
-        Basis functions per axis: a power of two, or one for each axis. By default n doubles
-        until ``tol`` is met.
+        Basis functions per axis: a power of two, or one for each axis. By default n doubles,
+        along the axes that need it, until ``tol`` is met.
     tol
         The largest error allowed in the domain, relative to the largest ``|f|``; 1e-6 if
         there is no ``n``. A fit that misses it is returned with a warning.
@@ -115,7 +112,7 @@ def approximate(
 
 def compute(
     f: Function,
-    domain: Domain,
+    domain: DomainLike,
     *,
     wavelet: str | Wavelet = "cdf33",
     n: PerAxis | None = None,
@@ -129,8 +126,9 @@ def compute(
 ) -> Approximation:
     """`approximate` with its warnings left in ``notes``, since catching them is not thread-safe."""
     started = time.perf_counter()
-    ndim = checked_domain(domain).ndim
-    setup = Setup.checked(domain, wavelet=wavelet, n=_FIRST_N[ndim] if n is None else n, **options)
+    domain = checked_domain(domain)
+    ndim = domain.ndim
+    setup = Setup.checked(domain, wavelet=wavelet, n=FIRST_N[ndim] if n is None else n, **options)
     method = solver_for(solver, setup)
     limit = Cost(
         checked_positive(max_seconds, "max_seconds"), checked_positive(max_bytes, "max_bytes")
@@ -139,28 +137,31 @@ def compute(
     if tol is not None:
         tol = checked_positive(tol, "tol")
 
-    error: float | None
+    error: Error | None
     if n is None:
         tol = tol or DEFAULT_TOL
-        setup, solution, error, obstacle = _refine(method, job, tol)
+        (setup, solution, error), obstacle = refine_uniformly(method, job, tol)
     else:
-        solution, obstacle = _solve(method, job), "Raise n, or leave it out."
-        error = None if tol is None else _relative_error(job, solution)
+        solution, obstacle = solve(method, job), "Raise n, or leave it out."
+        error = None if tol is None else error_of(job, solution)
 
-    notes = (*diagnose(setup), *solution.notes)
-    if tol is not None and error is not None and error > tol:
+    # The error is probed on thin parts too, so they are no concern once it meets the tolerance.
+    is_met = tol is not None and error is not None and error.relative <= tol
+    notes = (*wrapping(setup), *(() if is_met else thin_parts(setup)), *solution.notes)
+    if error is not None and not is_met:
         notes += (
-            f"The relative error is about {error:.1e} at n = {max(setup.grid.n)}, above "
-            f"tol = {tol:g}. {obstacle}",
+            f"The relative error is about {error.relative:.1e} at n = {max(setup.grid.n)}, above "
+            f"tol = {tol:g}; it is largest at {place(error.where)}. {obstacle}",
         )
     job.progress(1.0, "Done")
     samples, seconds = int(np.count_nonzero(setup.mask)), time.perf_counter() - started
-    record = Record(method.name, solution.residual, samples, seconds, setup.basis, error, notes)
+    relative = None if error is None else error.relative
+    record = Record(method.name, solution.residual, samples, seconds, setup.basis, relative, notes)
     return Approximation(solution.coefficients, setup.wavelet, setup.grid, domain, record)
 
 
 def estimate(
-    domain: Domain,
+    domain: DomainLike,
     *,
     n: PerAxis,
     wavelet: str | Wavelet = "cdf33",
@@ -170,51 +171,3 @@ def estimate(
     """What `compute` would cost with these arguments."""
     setup = Setup.checked(domain, wavelet=wavelet, n=n, **options)
     return solver_for(solver, setup).cost(setup)
-
-
-def _solve(method: Solver, job: Job) -> Solution:
-    check_budget(method.name, method.cost, job.setup, job.limit)
-    with blas_threads(parallel=True):
-        return method.solve(job)
-
-
-def _relative_error(job: Job, solution: Solution) -> float:
-    grid, fathers = job.setup.grid, [job.setup.wavelet._father] * job.setup.grid.ndim
-    fit = Expansion(solution.coefficients, fathers, grid.box, job.setup.domain)
-    return off_grid_error(fit, job.f, grid).relative
-
-
-def _refine(method: Solver, job: Job, tol: float) -> tuple[Setup, Solution, float, str]:
-    """Double n until the tolerance is met. Give the best fit, and what stood in the way."""
-    if not isinstance(job.setup.weights, str | None):
-        raise InputError("One weight per level needs a fixed number of levels. Give n.", "weights")
-    best: tuple[Setup, Solution, float] | None = None
-    last = _LAST_N[job.setup.grid.ndim]
-    obstacle = (
-        f"Refinement stops at n = {last}. If f is smooth, use a wavelet of higher order; "
-        "otherwise raise tol, or give n."
-    )
-    while True:
-        is_last = job.setup.grid.n[0] >= last
-        try:
-            solution = _solve(method, job)
-        except NoSampleError:
-            if is_last:
-                raise
-        except LimitError as refusal:
-            if best is None:
-                raise
-            obstacle = str(refusal)
-            break
-        else:
-            error = _relative_error(job, solution)
-            if best is None or error < best[2]:
-                best = (job.setup, solution, error)
-            elif best[2] < _ROUNDING:
-                obstacle = "That is the level of rounding errors; raise tol."
-                break
-            if error <= tol or is_last:
-                break
-            job = replace(job, coarser=solution)
-        job = replace(job, setup=job.setup.with_n(tuple(2 * size for size in job.setup.grid.n)))
-    return *best, obstacle

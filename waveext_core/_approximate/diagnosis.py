@@ -5,21 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.types import Array, Shape
-from .._discrete.accuracy import OFF_GRID
-from .._discrete.grid import AXIS_NAMES, Grid, inside
+from .._discrete.grid import AXIS_NAMES, place
 from .._discrete.setup import Setup
+from .._domains.probes import probe_points
 
 # Every corner is thin at its tip. Only what reaches this far from a thick part is reported.
 _THIN_REACH_SAMPLES = 12
 _BLOCKS = {1: 4096, 2: 128, 3: 32}
-_PROBES = {1: 16384, 2: 384, 3: 64}
 
 
-def diagnose(setup: Setup) -> tuple[str, ...]:
-    return (*_wrapping(setup), *_thin_parts(setup))
-
-
-def _wrapping(setup: Setup) -> list[str]:
+def wrapping(setup: Setup) -> list[str]:
     touched = []
     for axis, (low, high) in enumerate(setup.grid.box):
         (start, end), slack = setup.domain.bounds[axis], 1e-9 * (high - low)
@@ -34,7 +29,7 @@ def _wrapping(setup: Setup) -> list[str]:
     ]
 
 
-def _thin_parts(setup: Setup) -> list[str]:
+def thin_parts(setup: Setup) -> list[str]:
     """Look for parts of the domain far from any place that is two samples thick."""
     grid = setup.grid
     # Work on blocks of 4 or more samples, which makes the distance test nearly free.
@@ -49,17 +44,16 @@ def _thin_parts(setup: Setup) -> list[str]:
     for axis, count in enumerate(blocks):
         for _ in range(-(-_THIN_REACH_SAMPLES * count // grid.shape[axis])):
             near = near | np.roll(near, 1, axis) | np.roll(near, -1, axis)
-    # The samples may miss a sliver altogether, so probe between them as well.
-    probe = Grid(grid.box, blocks, tuple(_PROBES[grid.ndim] // count for count in blocks))
-    present = _any_in_blocks(inside(setup.domain, probe.axes(OFF_GRID)), blocks)
-    thin = np.argwhere((present | _any_in_blocks(setup.mask, blocks)) & ~near)
-    if not len(thin):
+    # The samples may miss a sliver altogether, so the domain's own points are looked at.
+    points = probe_points(setup.domain, grid.box, blocks)
+    index = [
+        np.minimum((line - low) / (high - low) * count, count - 1).astype(int)
+        for line, (low, high), count in zip(points, grid.box, blocks, strict=True)
+    ]
+    thin = points[:, ~near[tuple(index)]]
+    if not thin.size:
         return []
-    centres = Grid(grid.box, blocks, (1,) * grid.ndim).axes(0.5)
-    where = ", ".join(
-        f"{name} = {line[i]:.7g}"
-        for name, line, i in zip(AXIS_NAMES, centres, thin[len(thin) // 2], strict=False)
-    )
+    where = place(thin[:, thin[0].argsort()[thin.shape[1] // 2]])
     return [
         f"Part of the domain, near {where}, is too thin for the grid: it is less than two "
         "samples across, so the fit may be poor there. Raise n or oversampling."

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._base.types import Array
 from .._domains import Domain
-from .._domains.bisection import bisect
-from .grid import Grid, inside
+from .._domains.probes import probe_points
+from .grid import Grid, inside, points_where
 from .sampling import Sampler
 
 # Irrational, so that no probe is a sample of this or any finer grid.
 OFF_GRID = (3 - 5**0.5) / 2
 _MIN_PROBES = {1: 1024, 2: 256, 3: 48}
-_BISECTIONS = 14
+_CLOSE_PROBES_PER_CELL = {1: 64, 2: 16, 3: 8}
+_MAX_CLOSE_LOOKS = 8
 
 
 class Fit(Protocol):
@@ -28,48 +28,67 @@ class Fit(Protocol):
 
 
 class Error(NamedTuple):
+    """The largest ``|fit − f|`` and ``|f|`` found, and the point of the first, if any."""
+
     largest: float
     largest_value: float
+    where: tuple[float, ...] = ()
 
     @property
     def relative(self) -> float:
         return self.largest / self.largest_value if self.largest_value else self.largest
 
+    def joined(self, other: Error) -> Error:
+        worse = self if self.largest >= other.largest and self.where else other
+        return worse._replace(largest_value=max(self.largest_value, other.largest_value))
+
 
 def off_grid_error(fit: Fit, f: Sampler, grid: Grid) -> Error:
-    """Compare on a staggered grid, and where its lines cross the boundary of the domain."""
+    """Compare on a staggered grid, along the boundary, and closely round the worst place."""
+    counts = tuple(max(count, _MIN_PROBES[grid.ndim]) for count in grid.shape)
+    error = _on_grid(fit, f, Grid(grid.box, counts, (1,) * grid.ndim).axes(OFF_GRID))
+    points = probe_points(fit.domain, grid.box, counts)
+    error = error.joined(_at_points(fit, points, f(*points)))
+    for _ in range(_MAX_CLOSE_LOOKS if error.where else 0):
+        before, error = error, error.joined(_around(fit, f, grid, error.where))
+        moved = np.abs(np.subtract(error.where, before.where)) * grid.n / np.diff(grid.box).ravel()
+        if error.largest <= 1.1 * before.largest or moved.max() < 0.75:
+            break
+    return error
+
+
+def _on_grid(fit: Fit, f: Sampler, axes: list[Array]) -> Error:
+    """On the part of a tensor grid that is within the domain's bounds."""
     axes = [
-        _probe_line(bounds, max(count, _MIN_PROBES[grid.ndim]))
-        for bounds, count in zip(grid.box, grid.shape, strict=True)
+        line[(low <= line) & (line <= high)]
+        for line, (low, high) in zip(axes, fit.domain.bounds, strict=True)
     ]
     mask = inside(fit.domain, axes)
-    exact, rim = f.on_grid(axes, mask), boundary_points(fit.domain, axes, mask)
-    exact_rim = f(*rim)
-    difference = fit.on_grid(*axes)
+    if not mask.any():
+        return Error(0.0, 0.0)
+    exact, difference = f.on_grid(axes, mask), fit.on_grid(*axes)
     difference = np.subtract(difference, exact, out=difference if exact.dtype == float else None)
-    errors = [np.abs(difference).max(where=mask, initial=0), _peak(fit(*rim) - exact_rim)]
-    return Error(float(max(errors)), max(_peak(exact), _peak(exact_rim)))
+    sizes = np.abs(difference)
+    sizes[~mask] = -1
+    index = np.unravel_index(sizes.argmax(), sizes.shape)
+    where = tuple(float(line[i]) for line, i in zip(axes, index, strict=True))
+    return Error(float(sizes[index]), float(np.abs(exact).max()), where)
 
 
-def boundary_points(domain: Domain, axes: Sequence[Array], mask: Array) -> list[Array]:
-    """Points of the domain next to its boundary, one for each grid edge that crosses it."""
-    inner, outer = [], []
-    for axis in range(mask.ndim):
-        lower = np.unravel_index(np.flatnonzero(changes := np.diff(mask, axis=axis)), changes.shape)
-        upper = tuple(index + (other == axis) for other, index in enumerate(lower))
-        ends = [
-            np.array([line[i] for line, i in zip(axes, end, strict=True)]) for end in (lower, upper)
-        ]
-        inner.append(np.where(mask[lower], ends[0], ends[1]))
-        outer.append(np.where(mask[lower], ends[1], ends[0]))
-    return list(bisect(domain, np.hstack(inner), np.hstack(outer), _BISECTIONS))
+def _around(fit: Fit, f: Sampler, grid: Grid, point: tuple[float, ...]) -> Error:
+    """Within a cell of the point. The error peaks at the knots, so probes lie right beside them."""
+    per_cell, axes = _CLOSE_PROBES_PER_CELL[grid.ndim], []
+    for middle, (low, high), n in zip(point, grid.box, grid.n, strict=True):
+        step = (high - low) / (n * per_cell)
+        steps = round((middle - low) / step) + np.arange(-per_cell, per_cell + 1) - OFF_GRID / 8
+        axes.append(np.clip(low + step * steps, low, high))
+    points = np.array(points_where(inside(fit.domain, axes), axes))
+    return _at_points(fit, points, f(*points))
 
 
-def _probe_line(bounds: tuple[float, float], count: int) -> Array:
-    low, high = bounds
-    between = low + (high - low) * ((np.arange(count) + OFF_GRID) / count)
-    return np.concatenate([[low], between, [high]])
-
-
-def _peak(values: Array) -> float:
-    return float(np.abs(values).max(initial=0))
+def _at_points(fit: Fit, points: Array, exact: Array) -> Error:
+    if not exact.size:
+        return Error(0.0, 0.0)
+    sizes = np.abs(fit(*points) - exact)
+    worst = sizes.argmax()
+    return Error(float(sizes[worst]), float(np.abs(exact).max()), tuple(points[:, worst].tolist()))

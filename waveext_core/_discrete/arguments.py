@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Bounds, Shape
-from .._domains import Domain
+from .._domains import Domain, DomainLike, as_domain
 from .._wavelets import Wavelet
 from .._wavelets.transform import is_power_of_two
 from .._wavelets.wavelet import MAX_OVERSAMPLING
@@ -25,13 +25,8 @@ _MARGIN = 0.25
 _PROBES = {1: 1025, 2: 129, 3: 33}
 
 
-def checked_domain(domain: Any) -> Domain:
-    if not isinstance(domain, Domain):
-        raise InputError(
-            f"domain must be an Interval, Box, Disk, Ball, Polygon or Region, not "
-            f"{type(domain).__name__}. For example Interval(0, 1) or Disk((0, 0), 1).",
-            "domain",
-        )
+def checked_domain(value: DomainLike) -> Domain:
+    domain = as_domain(value)
     if not all(low < high for low, high in domain.bounds):
         raise InputError("The domain is empty. Give one with some extent.", "domain")
     return domain
@@ -79,7 +74,10 @@ def checked_choice(value: Any, choices: Sequence[str], argument: str) -> str:
     return spelled
 
 
-def checked_box(box: BoxLike | Domain | None, domain: Domain) -> Bounds:
+def checked_box(box: BoxLike | Domain | None, domain: DomainLike) -> Bounds:
+    domain = as_domain(domain)
+    if hasattr(box, "__geo_interface__"):
+        box = as_domain(box)
     if box is None:
         return tuple(
             (low - _MARGIN * (high - low), high + _MARGIN * (high - low))

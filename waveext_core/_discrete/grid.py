@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +45,13 @@ class Grid:
             low + (high - low) * ((np.arange(count) + offset) / count)
             for (low, high), count in zip(self.box, self.shape, strict=True)
         ]
+
+
+def place(point: Iterable[float], digits: int = 7) -> str:
+    """A point as text, such as "x = 1, y = 2"."""
+    return ", ".join(
+        f"{name} = {at:.{digits}g}" for name, at in zip(AXIS_NAMES, point, strict=False)
+    )
 
 
 def slabs(shape: Shape) -> Iterator[slice]:

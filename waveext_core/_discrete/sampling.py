@@ -11,10 +11,14 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Array
-from .._formula import parse_formula
-from .grid import AXIS_NAMES, points_where, slabs
+from .._domains.pointwise import WRONG_KIND, mixes_points, spread
+from .._formula import Formula, parse_formula
+from .grid import AXIS_NAMES, place, points_where, slabs
 
 Function = Callable[..., Any] | str | complex
+
+# How many points of a call are evaluated again by themselves, to see that f does not mix them.
+_FIRST_CHECKS, _LATER_CHECKS, _CONSTANT_CHECKS = 32, 3, 512
 
 
 class Sampler:
@@ -35,27 +39,28 @@ class Sampler:
                 "For an array of gridded values, use extend.",
                 "f",
             )
-        self._scalar_only = False
+        self._scalar_only, self._checked = False, 0
 
     def __call__(self, *points: Array) -> Array:
         """Finite float or complex values at the points, whose coordinates are flat arrays."""
-        if not points[0].size:
-            return np.zeros(0)
-        with np.errstate(all="ignore"):
-            values = _as_numbers(self._evaluate(points), len(points[0]))
+        values = self.unchecked(*points)
         finite = np.isfinite(values)
         if not finite.all():
             first = int(np.argmin(finite))
-            where = ", ".join(
-                f"{name} = {line[first]:.10g}"
-                for name, line in zip(AXIS_NAMES, points, strict=False)
-            )
+            where = place((line[first] for line in points), 10)
             raise InputError(
                 f"f is {'NaN' if np.isnan(values[first]) else 'infinite'} at {where}, which is "
                 "in the domain. Change the function, or cut that place out of the domain.",
                 "f",
             )
         return values
+
+    def unchecked(self, *points: Array) -> Array:
+        """The values, of which some may be NaN or infinite."""
+        if not points[0].size:
+            return np.zeros(0)
+        with np.errstate(all="ignore"):
+            return _as_numbers(self._evaluate(points), len(points[0]))
 
     def on_grid(self, axes: Sequence[Array], mask: Array) -> Array:
         """The values on a tensor grid where ``mask`` is set, and zero elsewhere."""
@@ -68,23 +73,52 @@ class Sampler:
         return result
 
     def _evaluate(self, points: Sequence[Array]) -> Any:
+        if isinstance(self._function, Formula):
+            return self._function(*points)
         if not self._scalar_only:
             try:
                 # Copies, since a function that works in place would move our points.
                 values = self._function(*(line.copy() for line in points))
-                if np.ndim(values) or self._is_constant(values, points):
+                if np.ndim(values) == 0:
+                    if self._is_constant(values, points):
+                        return values
+                elif not self._mixes(values, points):
                     return values
             except InputError:
                 raise
-            except (TypeError, ValueError, IndexError, AttributeError):
-                pass  # what `math.exp(x)` or `if x > 0` raise on arrays; a real error recurs below
+            except WRONG_KIND:
+                pass  # a real error recurs below
             self._scalar_only = True
         return [self._at(point) for point in zip(*(line.tolist() for line in points), strict=True)]
 
     def _is_constant(self, value: Any, points: Sequence[Array]) -> bool:
         """One number for many points is a constant, or a reduction such as `np.linalg.norm`."""
-        probes = np.linspace(0, len(points[0]) - 1, 7).astype(int)
-        return all(self._at([float(line[i]) for line in points]) == value for i in probes)
+        return all(other == value for other in self._at_some(points, _CONSTANT_CHECKS))
+
+    def _mixes(self, values: Any, points: Sequence[Array]) -> bool:
+        """Whether f must be given one point at a time. Raises if that cannot be meant either."""
+        checks = _LATER_CHECKS if self._checked >= _FIRST_CHECKS else _FIRST_CHECKS
+        self._checked += len(points[0])
+        if not mixes_points(self._function, points, np.asarray(values), checks):
+            return False
+        try:
+            singly = np.array(self._at_some(points, _CONSTANT_CHECKS), complex)
+        except WRONG_KIND:
+            singly = np.zeros(0)
+        # One point at a time, x - mean(x) and x / max(x) lose all dependence on the point.
+        if not singly.size or (singly.size > 1 and len(np.unique(singly)) == 1):
+            raise InputError(
+                "f mixes its points: its value at one depends on the others that it is given, as "
+                "with x.mean() or np.cumsum(x). Make it work on each element by itself.",
+                "f",
+            )
+        return True
+
+    def _at_some(self, points: Sequence[Array], count: int) -> list[Any]:
+        chosen = spread(len(points[0]), count)
+        return [
+            self._at(at) for at in zip(*(line[chosen].tolist() for line in points), strict=True)
+        ]
 
     def _at(self, point: Sequence[float]) -> Any:
         try:

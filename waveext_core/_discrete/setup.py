@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Array, Shape
-from .._domains import Domain
+from .._domains import Domain, DomainLike
 from .._wavelets import Wavelet
 from . import arguments as arguments
 from .basis import ScalingBasis
@@ -46,7 +46,7 @@ class Setup:
     @classmethod
     def checked(
         cls,
-        domain: Domain,
+        domain: DomainLike,
         *,
         wavelet: str | Wavelet,
         n: arguments.PerAxis,

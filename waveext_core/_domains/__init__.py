@@ -1,7 +1,8 @@
 """Domains: closed sets in one to three dimensions, combined with ``|``, ``&`` and ``-``."""
 
-from .base import Domain
+from .base import Domain, DomainLike
 from .checks import as_bounds
+from .conversion import as_domain
 from .polygon import Polygon
 from .raster import Raster
 from .region import Region
@@ -13,10 +14,12 @@ __all__ = [
     "Box",
     "Disk",
     "Domain",
+    "DomainLike",
     "Interval",
     "Polygon",
     "Raster",
     "Region",
     "as_bounds",
+    "as_domain",
     "domain_from_dict",
 ]

@@ -6,8 +6,8 @@ import functools
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,10 @@ from .._base.types import Array, Bounds
 MAX_PIECES = 10_000
 OPERATORS = ("|", "&", "-")
 _POINTS_AT_ONCE = 1 << 18
+_UFUNCS = {
+    **{"union": "|", "intersection": "&", "difference": "-"},
+    **{"bitwise_or": "|", "bitwise_and": "&", "subtract": "-"},
+}
 
 T = TypeVar("T")
 
@@ -77,14 +81,51 @@ class Domain(ABC):
     def to_dict(self) -> dict[str, Any]:
         """A description that JSON can hold. Raises TypeError if it needs a Python callable."""
 
-    def __or__(self, other: Domain) -> Domain:
-        return Combination("|", self, other) if isinstance(other, Domain) else NotImplemented
+    def __or__(self, other: DomainLike) -> Domain:
+        return _combined("|", self, other)
 
-    def __and__(self, other: Domain) -> Domain:
-        return Combination("&", self, other) if isinstance(other, Domain) else NotImplemented
+    def __and__(self, other: DomainLike) -> Domain:
+        return _combined("&", self, other)
 
-    def __sub__(self, other: Domain) -> Domain:
-        return Combination("-", self, other) if isinstance(other, Domain) else NotImplemented
+    def __sub__(self, other: DomainLike) -> Domain:
+        return _combined("-", self, other)
+
+    def __ror__(self, other: DomainLike) -> Domain:
+        return _combined("|", other, self)
+
+    def __rand__(self, other: DomainLike) -> Domain:
+        return _combined("&", other, self)
+
+    def __rsub__(self, other: DomainLike) -> Domain:
+        return _combined("-", other, self)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """A Shapely geometry or an array on the left of an operator comes here."""
+        if method != "__call__" or options or ufunc.__name__ not in _UFUNCS:
+            return NotImplemented
+        return _combined(_UFUNCS[ufunc.__name__], *inputs)
+
+
+class HasGeoInterface(Protocol):
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+DomainLike = Domain | HasGeoInterface | Mapping[str, Any] | Sequence[float]
+
+
+@functools.singledispatch
+def converted(value: Any) -> Domain | None:
+    """The domain that ``value`` stands for, if any. `conversion` registers the other kinds."""
+    return None
+
+
+converted.register(Domain, lambda domain: domain)
+
+
+def _combined(operator: str, left: Any, right: Any) -> Any:
+    a, b = converted(left), converted(right)
+    return NotImplemented if a is None or b is None else Combination(operator, a, b)
 
 
 class Combination(Domain):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import zlib
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,17 @@ class Raster(Domain):
     @property
     def mask(self) -> Array:
         return self._padded[(slice(1, -1),) * self.ndim]
+
+    @cached_property
+    def rim_cells(self) -> tuple[Array, Array]:
+        """The indices of the set cells beside an empty one, and of the empty beside a set one."""
+        rim = np.zeros_like(self._padded)
+        for axis in range(self.ndim):
+            for shift in (-1, 1):
+                rim |= np.roll(self._padded, shift, axis) != self._padded
+        index = np.array(np.nonzero(rim[(slice(1, -1),) * self.ndim]))
+        is_set = self.mask[tuple(index)]
+        return index[:, is_set], index[:, ~is_set]
 
     def _test(self, coords: Sequence[Array], edge: bool) -> Array:
         sides = []  # per axis, the cells below and above; they differ only on a wall

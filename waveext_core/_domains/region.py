@@ -14,6 +14,9 @@ from .._base.types import Array
 from .._formula import Formula, parse_condition
 from .base import Domain, blocks, within
 from .checks import as_bounds
+from .pointwise import WRONG_KIND, mixes_points
+
+_CHECKS = 128
 
 
 class Region(Domain):
@@ -45,6 +48,12 @@ class Region(Domain):
                 "domain",
             )
         self._condition = contains
+        self._is_checked = self._scalar_only = False
+
+    @property
+    def formula(self) -> Formula | None:
+        """The condition, if it was given as text."""
+        return self._condition if isinstance(self._condition, Formula) else None
 
     def _test(self, coords: Sequence[Array], edge: bool) -> Array:
         inside = within(self.bounds, coords)
@@ -74,15 +83,15 @@ class Region(Domain):
                 self._narrow(inside, moved)
 
     def _call(self, points: Sequence[Array]) -> Array:
-        try:
-            answer = np.asarray(self._condition(*points))
-        except (TypeError, ValueError):  # written for one point at a time, with `and` or `math`
+        answer = None if self._scalar_only else self._call_on_arrays(points)
+        if answer is None:
             try:
                 answer = np.array(list(map(self._condition, *(axis.tolist() for axis in points))))
-            except (TypeError, ValueError) as error:
+            except WRONG_KIND as error:
                 raise InputError(
                     f"The Region's function failed when called with "
-                    f"({', '.join('xyz'[: self.ndim])}): {error}",
+                    f"({', '.join('xyz'[: self.ndim])}): {error}. It must decide each point by "
+                    "itself, whatever others it is given.",
                     "domain",
                 ) from error
         if answer.shape not in ((), points[0].shape) or (
@@ -94,6 +103,19 @@ class Region(Domain):
                 "domain",
             )
         return answer
+
+    def _call_on_arrays(self, points: Sequence[Array]) -> Array | None:
+        """None if the function is written for one point at a time, with `and`, `math` or a norm."""
+        try:
+            answer = np.asarray(self._condition(*(axis.copy() for axis in points)))
+        except (TypeError, ValueError):
+            return None
+        if answer.ndim == 0:
+            return None
+        if not self._is_checked:
+            self._scalar_only = mixes_points(self._condition, points, answer, _CHECKS)
+            self._is_checked = len(points[0]) >= _CHECKS
+        return None if self._scalar_only else answer
 
     def to_dict(self) -> dict[str, Any]:
         if not isinstance(self._condition, Formula):

@@ -22,7 +22,7 @@ def scan(segments: Array, xs: Array, ys: Array, exact: Callable[[Array, Array], 
     if (stop - first).sum() > _CROSSINGS_AT_ONCE and len(xs) > 1:
         return np.concatenate([scan(segments, half, ys, exact) for half in np.array_split(xs, 2)])
 
-    segment, line = _expand(first, stop)
+    segment, line = ranges(first, stop)
     x0, x1, y0, y1 = segments[:, segment]
     upright = x0 == x1
     height = y0 + (xs[line] - x0) / np.where(upright, 1, x1 - x0) * (y1 - y0)
@@ -36,13 +36,13 @@ def scan(segments: Array, xs: Array, ys: Array, exact: Callable[[Array, Array], 
     slack = 16 * np.spacing(np.maximum(np.abs(y0), np.abs(y1)))
     low = np.where(upright, np.minimum(y0, y1), height - slack)
     high = np.where(upright, np.maximum(y0, y1), height + slack)
-    crossing, column = _expand(np.searchsorted(ys, low, "left"), np.searchsorted(ys, high, "right"))
+    crossing, column = ranges(np.searchsorted(ys, low, "left"), np.searchsorted(ys, high, "right"))
     if column.size:
         inside[line[crossing], column] = exact(xs[line[crossing]], ys[column])
     return inside
 
 
-def _expand(start: Array, stop: Array) -> tuple[Array, Array]:
+def ranges(start: Array, stop: Array) -> tuple[Array, Array]:
     """All pairs (i, k) with ``start[i] <= k < stop[i]``."""
     counts = stop - start
     owner = np.repeat(np.arange(len(counts)), counts)

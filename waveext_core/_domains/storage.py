@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
+from .._formula import Formula
 from .base import Domain, from_steps
+from .checks import as_bounds
 from .polygon import Polygon
 from .raster import Raster
 from .region import Region
@@ -83,6 +85,13 @@ def _polygon(parts: Any) -> Domain:
     return Polygon._from_geometry(build_geometry(parts))
 
 
+def _region(condition: Any, bounds: Any) -> Domain:
+    """A stored condition keeps its reading, also where new input is refused as ambiguous."""
+    if isinstance(condition, str):
+        condition = Formula(condition, len(as_bounds(bounds)), is_condition=True, strict=False)
+    return Region(condition, bounds)
+
+
 def _has_shape(step: Any) -> bool:
     return isinstance(step, dict) and "shape" in step
 
@@ -116,6 +125,6 @@ _PIECES: dict[str, tuple[Callable[..., Domain], tuple[str, ...]]] = {
     "disk": (Disk, ("center", "radius")),
     "ball": (Ball, ("center", "radius")),
     "polygon": (_polygon, ("parts",)),
-    "region": (Region, ("condition", "bounds")),
+    "region": (_region, ("condition", "bounds")),
     "raster": (_raster, ("shape", "bits", "bounds")),
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .ambiguity import refuse_ambiguity
 from .letters import split_values
 from .parser import Parser, Term, as_number
 from .tokens import MAX_LENGTH, FormulaError, Mistake, tokenize, variables_in_words
-from .vocabulary import STEPWISE, Operation
+from .vocabulary import MARGINS, STEPWISE, Operation
 
 
 class Formula:
@@ -22,13 +23,20 @@ class Formula:
 
     It returns a new array of the broadcast shape. Where it is undefined or overflows, the value
     is NaN or infinite, without a warning. A letter without a value is refused, unless there is a
-    ``default`` for it; ``letters`` lists those that took it.
+    ``default`` for it; ``letters`` lists those that took it. Notation with two readings is
+    refused if ``strict``.
     """
 
     def __init__(
-        self, text: str, ndim: int, is_condition: bool, default: float | None = None
+        self,
+        text: str,
+        ndim: int,
+        is_condition: bool,
+        default: float | None = None,
+        strict: bool = True,
     ) -> None:
         self.text, self.ndim, self._is_condition, self._default = text, ndim, is_condition, default
+        self._strict = strict
         self.letters: tuple[str, ...] = ()
         argument = "domain" if is_condition else "f"
         if ndim not in (1, 2, 3):
@@ -56,8 +64,11 @@ class Formula:
             letters = (token.text for token in tokens if token.kind == "letter")
             self.letters = tuple(dict.fromkeys(name for name in letters if name not in values))
             values |= dict.fromkeys(self.letters, self._default)
-        refuse_ambiguity(tokens, self.text)
-        term = Parser(tokens, self.ndim, values).parse(comma_means_and=self._is_condition)
+        if self._strict:
+            refuse_ambiguity(tokens, self.text)
+        term = Parser(tokens, self.ndim, values, self._strict).parse(
+            comma_means_and=self._is_condition
+        )
         if not self._is_condition:
             return as_number(term)
         if term.kind != "condition":
@@ -69,6 +80,13 @@ class Formula:
         return term
 
     def __call__(self, *coords: ArrayLike) -> Array:
+        return self._run(coords, {})
+
+    def margin(self, *coords: ArrayLike) -> Array:
+        """By how much a condition holds: positive where it does, negative where it does not."""
+        return self._run(coords, MARGINS)
+
+    def _run(self, coords: Sequence[ArrayLike], replaced: Mapping[Operation, Any]) -> Array:
         if len(coords) != self.ndim:
             raise InputError(
                 f"The formula got {len(coords)} coordinates, but {variables_in_words(self.ndim)}.",
@@ -79,7 +97,7 @@ class Formula:
         with np.errstate(all="ignore"):
             for step in self._steps:
                 if isinstance(step, Operation):
-                    stack[-step.arity :] = [step.apply(*stack[-step.arity :])]
+                    stack[-step.arity :] = [replaced.get(step, step.apply)(*stack[-step.arity :])]
                 else:
                     stack.append(arrays[step] if isinstance(step, int) else step)
         result = np.asarray(stack[0])
@@ -88,7 +106,7 @@ class Formula:
         return np.broadcast_to(result, shape).copy() if shared or result.shape != shape else result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.text, self.ndim, self._is_condition, self._default)
+        return Formula, (self.text, self.ndim, self._is_condition, self._default, self._strict)
 
     def __repr__(self) -> str:
         return f"<Formula {self.text!r}>"

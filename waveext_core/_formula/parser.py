@@ -84,9 +84,11 @@ def _unclear_argument(name: Token, at: Token) -> Mistake:
 
 
 class Parser:
-    def __init__(self, tokens: list[Token], ndim: int, values: Mapping[str, float]) -> None:
+    def __init__(
+        self, tokens: list[Token], ndim: int, values: Mapping[str, float], strict: bool
+    ) -> None:
         self._tokens, self._ndim, self._values = tokens, ndim, values
-        self._at = 0
+        self._strict, self._at = strict, 0
         self._open: list[str] = []  # what encloses the current token, innermost last
 
     def parse(self, comma_means_and: bool) -> Term:
@@ -287,10 +289,10 @@ class Parser:
         with self._nested():
             term = self._signed(self._power)
             while self._next.kind != "function" and self._factor_follows():
-                if self._may_end_argument(name, term):
+                if self._strict and self._may_end_argument(name, term):
                     raise _unclear_argument(name, self._next)
                 term = _apply(OPERATORS["*"], self._next, term, self._power())
-        if self._may_continue_argument(name, term):
+        if self._strict and self._may_continue_argument(name, term):
             raise _unclear_argument(name, self._next)
         return [term]
 

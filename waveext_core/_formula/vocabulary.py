@@ -105,3 +105,15 @@ OPERATORS = {
 # Subtracting from zero gives -1 a positive zero imaginary part, so sqrt(-(1+0i)) is i, not -i.
 NEGATE = Operation(lambda values: 0.0 - values)
 AS_NUMBER = Operation(lambda values: np.asarray(values, dtype=float))
+
+# With these in their place, a condition gives a number whose sign tells whether it holds.
+MARGINS: dict[Operation, Callable[..., Any]] = {
+    **{OPERATORS[name]: lambda a, b: b - a for name in ("<", "<=")},
+    **{OPERATORS[name]: np.subtract for name in (">", ">=")},
+    OPERATORS["=="]: lambda a, b: (a == b) - 0.5,
+    OPERATORS["!="]: lambda a, b: (a != b) - 0.5,
+    OPERATORS["and"]: np.minimum,
+    OPERATORS["or"]: np.fmax,
+    OPERATORS["not"]: np.negative,
+    AS_NUMBER: lambda margin: np.asarray(margin > 0, dtype=float),
+}
