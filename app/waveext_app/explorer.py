@@ -10,21 +10,27 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+from numpy.typing import ArrayLike
 from panel.viewable import Viewable, Viewer
 
 from waveext_core import Approximation, Domain, InputError
 
 from .engine import Sampler, checked_box, checked_choice, checked_domain
 from .model import link
+from .model.arrays import array_entry, is_array
+from .model.experiments.field import FieldOutcome
 from .model.library import INEQUALITY, Entry, Library
 from .model.link_fields import CODECS
 from .model.state import State
 from .views.notebook import prepare_notebook
 from .views.page import Page
 from .views.single import VIEWS, single_view
-from .work.store import Store
+from .work.store import Solved, Store
 
-_SETTINGS = ("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual")
+_SETTINGS = (
+    *("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual"),
+    "smoothing",
+)
 _FIRST_RESULT_SECONDS = 2.0
 
 
@@ -34,7 +40,8 @@ class Explorer(Viewer):
     Parameters
     ----------
     f
-        A callable of x (, y, z), or a formula.
+        A callable of x (, y, z), or a formula. Or an array with gaps to fill: NumPy with NaN,
+        masked, or an `xarray.DataArray`.
     domain
         A `waveext_core.Domain`, or a name from the dashboard's list, such as ``"ring"``.
     box
@@ -42,6 +49,7 @@ class Explorer(Viewer):
     **settings
         ``wavelet``, ``solver``, ``n``, ``oversampling``, ``weights``, ``basis``,
         ``projection`` and ``dual``, as for `waveext_core.approximate`, with one ``n`` for all axes.
+        For an array, ``smoothing`` as for `waveext_core.extend`.
 
     Examples
     --------
@@ -52,7 +60,7 @@ class Explorer(Viewer):
 
     def __init__(
         self,
-        f: Callable[..., Any] | str | None = None,
+        f: Callable[..., Any] | str | ArrayLike | None = None,
         domain: Domain | str | None = None,
         *,
         box: Any = None,
@@ -61,6 +69,7 @@ class Explorer(Viewer):
         super().__init__()
         prepare_notebook(Explorer)
         self._store = Store(State())
+        self._labelled: tuple[str, Any] = "", None  # the last DataArray, under its domain's name
         self.update(f, domain, box=box, **settings)
         self._store.refresh()
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
@@ -69,11 +78,20 @@ class Explorer(Viewer):
     @property
     def fit(self) -> Approximation:
         """The current result. Waits for a running solve, and raises its error if it failed."""
-        self._store.wait()
-        if self._store.error is not None:
-            raise self._store.error
-        assert self._store.solved is not None
-        return self._store.solved.outcome.fit
+        return self._solved().outcome.fit
+
+    @property
+    def filled(self) -> Any:
+        """The current field with its gaps and holes filled, shaped and labelled as it came."""
+        problem, outcome = self._solved()
+        field = self._store.library.field(problem)
+        if field is None or not isinstance(outcome, FieldOutcome):
+            raise InputError("This explorer shows a function, not an array. Use its fit.", "f")
+        data = field.with_values(outcome.filled).data
+        name, labelled = self._labelled
+        if name != problem.domain:
+            return data
+        return type(labelled)(data, labelled.coords, labelled.dims, labelled.name, labelled.attrs)
 
     @property
     def domain(self) -> Domain:
@@ -82,7 +100,7 @@ class Explorer(Viewer):
 
     def update(
         self,
-        f: Callable[..., Any] | str | None = None,
+        f: Callable[..., Any] | str | ArrayLike | None = None,
         domain: Domain | str | None = None,
         *,
         box: Any = None,
@@ -93,6 +111,8 @@ class Explorer(Viewer):
         state = _changed(self._store.state, trial, f, domain, box, settings)
         trial.experiment(state).seconds()  # bad input raises here, not quietly on the page
         vars(self._store.library).update(vars(trial))
+        if is_array(f) and hasattr(f, "dims"):
+            self._labelled = state.domain, f
         self._store.go(state)
 
     def view(self, name: str) -> Viewable:
@@ -109,6 +129,13 @@ class Explorer(Viewer):
     def __repr__(self) -> str:
         return f"<Explorer {self._store.library.describe(self._store.state)}>"
 
+    def _solved(self) -> Solved:
+        self._store.wait()
+        if self._store.error is not None:
+            raise self._store.error
+        assert self._store.solved is not None
+        return self._store.solved
+
     def _display(self, layout: Viewable) -> Viewable:
         self._store.dispatcher.attach(layout)
         self._store.refresh()
@@ -122,6 +149,15 @@ def _changed(
     state: State, library: Library, f: Any, domain: Any, box: Any, settings: dict[str, Any]
 ) -> State:
     changes = {name: _checked(name, value) for name, value in settings.items()}
+    if is_array(f):
+        if domain is not None or box is not None:
+            raise InputError(
+                "An array brings its own domain and box. Mark its gaps with NaN or a mask.",
+                "domain",
+            )
+        return replace(library.with_domain(state, library.add(array_entry(f))), **changes)
+    if f is not None and domain is None and library.field(state):  # a field takes no function
+        state = library.with_domain(state, State.start(state.dimension).domain)
     if box is not None and isinstance(domain, str | None):
         raise InputError("box goes with a Domain, such as Disk((0, 0), 1).", "box")
     if isinstance(domain, str):

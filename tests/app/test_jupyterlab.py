@@ -105,6 +105,10 @@ def test_example_notebook_with_a_drawing(notebook):
     np.testing.assert_allclose(values[shown], (np.sin(3 * x) * np.exp(y))[shown], atol=0.01)
     assert shown.sum() > 1000 and output.bounding_box()["height"] < 800
     assert output.evaluate("area => area.scrollWidth <= area.clientWidth")
+    for name in ("approximation", "extension"):
+        size = notebook.evaluate(name, "Bokeh.index.find_one(model).frame.bbox.size")
+        assert min(size.values()) >= 260
+    page.screenshot(path="/tmp/s/large/lab1.png")
 
     notebook.drag([(-0.8, -0.5), (0.6, -0.5), (0.6, 0.7), (-0.8, 0.7), (-0.8, -0.45)])
     wait_for(page, "approximation.outline", "Math.max(...model.data.x.filter(isFinite)) < 0.9")
@@ -146,5 +150,21 @@ e = Explorer(n=16)
         for name in ("approximation", "extension"):
             size = notebook.evaluate(name, "Bokeh.index.find_one(model).frame.bbox.size")
             assert min(size.values()) >= 220, (layout, name, size)
+    page.evaluate("window.earlier = Bokeh.documents.at(-1), null")
+    plane = "import numpy as np\nplane = np.add.outer(np.arange(30.0), np.arange(30.0))\n"
+    run_code(page, f"{plane}e = Explorer(np.ma.masked_greater(plane, 50))\ne")
+    wait_for(page, "approximation.image", "model.document != earlier && model.get_length() > 0")
+    notebook.drag([(8, 8), (8, 16), (16, 16), (16, 8), (9, 8)])
+    wait_for(
+        page,
+        "approximation.image",
+        "model.data.image[0].filter(isNaN).length > 0.09 * model.data.image[0].length",
+    )
+    page.screenshot(path="/tmp/s/large/lab2.png")
+    notebook.button("Enlarge").first.click()
+    wait_for(page, "approximation", "Bokeh.index.find_one(model).frame.bbox.width > 700")
+    page.screenshot(path="/tmp/s/large/lab3.png")
+    result = "print(e.domain.contains(12, 12), abs(e.filled - plane).max() < 0.1)"
+    assert run_code(page, result).inner_text().strip() == "False True"
     changed = "[name for name, value in settings().items() if value != before[name]]"
     assert run_code(page, f"print('changed:', {changed})").inner_text().strip() == "changed: []"

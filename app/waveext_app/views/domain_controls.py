@@ -10,7 +10,7 @@ from . import explanations as explain
 from . import parts
 from .group import Group
 
-_DRAWN = "drawn"
+DRAWN = "drawn"
 
 
 class DomainControls(Group):
@@ -26,7 +26,7 @@ class DomainControls(Group):
         self._domain = parts.bind(
             parts.select("Domain", explain.DOMAIN, "wide"),
             store,
-            lambda state: _DRAWN if self._is_drawn(state) else state.domain,
+            lambda _: chosen_domain(store),
             lambda name: store.go(store.library.with_domain(store.state, name)),
             self._choices,
         )
@@ -38,10 +38,7 @@ class DomainControls(Group):
 
     def _choices(self, state: State) -> dict[str, str]:
         choices = self.store.library.choices(state.dimension)
-        return choices | {_DRAWN: "Your drawing"} if self._is_drawn(state) else choices
-
-    def _is_drawn(self, state: State) -> bool:
-        return bool(state.strokes) and self.store.library.field(state) is None
+        return choices | {DRAWN: "Your drawing"} if chosen_domain(self.store) == DRAWN else choices
 
 
 class InequalityControls(Group):
@@ -61,6 +58,12 @@ class InequalityControls(Group):
         else:
             self.store.update(box=box, zoom=())
             self.store.refresh()  # clears the complaint if the box is as it was
+
+
+def chosen_domain(store: Store) -> str:
+    """Holes in a field leave it the same choice."""
+    state = store.state
+    return DRAWN if state.strokes and store.library.field(state) is None else state.domain
 
 
 def is_typed(state: State) -> bool:

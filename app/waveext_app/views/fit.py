@@ -6,6 +6,7 @@ from ..work.store import Store
 from . import parts
 from .base import View
 from .coefficients import Coefficients
+from .domain_picker import DomainPicker
 from .fields import Fields
 from .figures import Figures
 from .sketchpad import Sketchpad
@@ -30,6 +31,6 @@ class Fit(View):
         self.layout = parts.box(
             "stack",
             Toolbar(store, pad).layout,
-            parts.box("stage", parts.box("cards fit", *cards.values())),
+            parts.box("stage", DomainPicker(store).layout, parts.box("cards fit", *cards.values())),
             Figures(store).layout,
         )

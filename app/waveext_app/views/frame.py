@@ -47,6 +47,7 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
         modes = {
             "page": served,
             "single": len(cards) == 1,
+            "fit": tab == "fit",
             "guided": state.lesson,
             "curves": state.dimension == 1,
             "present": state.present,

@@ -25,7 +25,7 @@ class LessonList(View):
         self._close = close
         self._message = parts.markup(parts.alert(_HELP, "hint"), "grow")
         buttons = [
-            parts.button(f"{number}. {lesson.title}", partial(self._start, name))
+            parts.button(f"{number}. {lesson.title}", partial(self._start, name), "small")
             for number, (name, lesson) in enumerate(shipped_lessons().items(), 1)
         ]
         self.layout = parts.box(

@@ -9,6 +9,7 @@ from typing import Any
 
 import panel as pn
 
+from ..resources import static
 from ..work.store import Store
 from . import parts
 from .base import View
@@ -22,10 +23,6 @@ from .share import Share
 from .single import TABS
 
 _PRESENT, _CONTROLS = "Present", "Controls"
-_BRAND = (
-    '<h1><svg viewBox="0 0 28 28" aria-hidden="true">'
-    '<path d="M2 16c4 0 4 6 6 6s3-18 6-18 4 18 6 18 2-6 6-6"/></svg>waveext</h1>'
-)
 
 
 class LazyViews:
@@ -67,7 +64,8 @@ class Page(View):
         self._menu.param.watch(self._press, "value")
         labels = {name: label for name, (label, _) in TABS.items()}
         tabs = parts.bind(parts.switch(labels, "tabs"), store, "tab", self._open_tab)
-        header = parts.box("header", *[parts.markup(_BRAND, "brand")] * served, tabs, self._menu)
+        brand = [parts.markup(static("brand.html"), "brand")] if served else []
+        header = parts.box("header", *brand, tabs, self._menu)
         self._controls = Controls(store).layout
         main = parts.box("stack main", self._above.layout, self._controls, self._tabs.layout)
         parts.watch(store, self._show, "state", "notice")

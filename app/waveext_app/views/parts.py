@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import io
-import json
+import re
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any, TypeVar
@@ -78,6 +78,11 @@ def heading(title: str) -> str:
     return f"<h2>{escape(title)}</h2>"
 
 
+def css_text(text: str) -> str:
+    """Any text as a string for a style sheet."""
+    return '"' + re.sub(r'["\\<\x00-\x1f]', lambda found: f"\\{ord(found[0]):x} ", text) + '"'
+
+
 def widget(kind: type[Widget], classes: str = "", **options: Any) -> Widget:
     return kind(**_styled("controls.css", classes), **options)
 
@@ -125,8 +130,7 @@ def text_input(label: str, explanation: str, classes: str = "") -> pn.widgets.Te
 def _explained(kind: type[Widget], label: str, explanation: str, classes: str) -> Widget:
     """With a tooltip made by controls.css. Bokeh's own leave the screen and ignore dark mode."""
     options = _styled("controls.css", f"explained {classes}")
-    text = json.dumps(explanation, ensure_ascii=False).replace(r"\n", r"\A ")
-    options["stylesheets"].append(f":host {{ --explanation: {text}; }}")
+    options["stylesheets"].append(f":host {{ --explanation: {css_text(explanation)}; }}")
     return kind(label=label, width=None, **options)
 
 

@@ -1,0 +1,52 @@
+"""Small pictures of domains, as PNG images whose opacity draws the shape."""
+
+from __future__ import annotations
+
+import base64
+import io
+
+import numpy as np
+from PIL import Image
+
+from ..engine import GALLERY, Array, inside
+from .library import Entry, Library
+from .state import State
+
+_SIDE = {1: 64, 2: 96, 3: 32}
+_SHADES = 8  # few, so that the image stays small
+_shipped: dict[str, str] = {}
+
+
+def thumbnail(library: Library, name: str, dimension: int) -> str:
+    """The data URL for a name from the gallery, the samples or the visitor's own."""
+    if name in _shipped:
+        return _shipped[name]
+    entry = library.entry(State(dimension=dimension, domain=name))
+    url = _url(_opacity(entry or Entry(name, GALLERY[name], ((0.0, 1.0),) * dimension)))
+    if name in Library().choices(dimension):
+        _shipped[name] = url
+    return url
+
+
+def _opacity(entry: Entry) -> Array:
+    """From 0 to 1, indexed [x, y]. A solid shows its thickness, and a flat field its values."""
+    ndim = len(entry.box)
+    side = _SIDE[ndim]
+    places = (np.arange(side) + 0.5) / side
+    shape = inside(entry.domain, [low + (high - low) * places for low, high in entry.box]) * 1.0
+    if ndim == 1:
+        return np.outer(np.maximum(shape, 0.15), abs(places - 0.5) < 0.1)
+    if ndim == 3:
+        return shape.sum(axis=2) / max(shape.sum(axis=2).max(), 1)
+    if entry.field is None:
+        return shape
+    values = entry.field.values.real
+    cells = values[np.ix_(*((places[::3] * count).astype(int) for count in values.shape))]
+    ranks = cells.ravel().argsort().argsort().reshape(cells.shape) / cells.size
+    return np.where(np.isnan(cells), 0, 0.25 + 0.75 * ranks)
+
+
+def _url(opacity: Array) -> str:
+    alpha = (np.round(opacity.T[::-1] * _SHADES) * 255 / _SHADES).astype(np.uint8)
+    Image.fromarray(np.stack([0 * alpha, alpha], axis=-1)).save(png := io.BytesIO(), "png")
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
