@@ -27,7 +27,6 @@ def explorer():
     [
         (HOLED, PLANE),
         (np.where(GAP, np.inf, PLANE), PLANE),
-        (HOLED.tolist(), PLANE),
         (np.ma.array(np.where(GAP, -9999, 2 * PLANE).astype(np.int16), mask=GAP), 2 * PLANE),
         (HOLED[4], PLANE[4]),
         (HOLED[:, None, :], PLANE[:, None, :]),
@@ -61,7 +60,7 @@ def test_xarray_keeps_its_coordinates_and_labels(explorer, dims):
     assert not explorer.domain.contains(20, 56) and explorer.domain.contains(20, 51)
     xr.testing.assert_identical(explorer.filled.where(array.notnull()), array)
     np.testing.assert_allclose(explorer.filled.transpose("lat", "lon"), PLANE, atol=0.02)
-    with pytest.raises(wx.InputError, match="Pass one.*'sst'"):
+    with pytest.raises(wx.InputError, match=r"Pass one.*'sst'"):
         explorer.update(array.to_dataset())
 
 
@@ -80,7 +79,6 @@ def test_odd_coordinates_are_pointed_out(explorer):
         ((np.full((4, 4), np.nan),), "every cell is missing"),
         ((np.ma.masked_all((4, 4)),), "every cell is missing"),
         ((np.array(["a", "b"]),), "not numbers"),
-        (([[1, 2], [3]],), "differ in length"),
         ((np.zeros((3, 3, 3, 3)),), "4 axes"),
         ((np.broadcast_to(0.0, (10**6, 10**6)),), "Crop or coarsen"),
         ((np.zeros((0, 3)),), "no grid"),

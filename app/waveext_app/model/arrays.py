@@ -20,9 +20,7 @@ from .library import Entry
 
 def is_array(value: Any) -> bool:
     """Whether it holds values on a grid, as opposed to being a function or a constant."""
-    if callable(value):
-        return False
-    return isinstance(value, list) or hasattr(value, "data_vars") or getattr(value, "ndim", 0) > 0
+    return not callable(value) and (hasattr(value, "data_vars") or getattr(value, "ndim", 0) > 0)
 
 
 def array_entry(array: Any) -> Entry:
@@ -46,16 +44,13 @@ def array_entry(array: Any) -> Entry:
 
 def _numbers(array: Any) -> np.ndarray:
     # Before a lazy array is computed.
-    if (cells := math.prod(getattr(array, "shape", ()))) > MAX_CELLS:
+    if (cells := math.prod(array.shape)) > MAX_CELLS:
         raise InputError(
             f"The array has {cells:,} cells, and the dashboard shows up to {MAX_CELLS:,}. "
             "Crop or coarsen it, or fill it with waveext_core.extend.",
             "f",
         )
-    try:
-        values = np.ma.asarray(array)
-    except ValueError:
-        raise InputError("The rows of the array differ in length.", "f") from None
+    values = np.ma.asarray(array)
     if values.dtype.kind not in "biufc":
         raise InputError(f"The array holds {values.dtype}, not numbers with NaN in the gaps.", "f")
     return np.asarray(values.astype(np.result_type(values.dtype, np.float32)).filled(np.nan))

@@ -17,7 +17,7 @@ from ..work.store import Store
 from .fields import pictures, request_of
 from .figures import figures_html
 
-_WIDTH, _HEIGHT = 338, 362
+_WIDTH, _HEIGHT = 338, 348
 
 
 def snapshot(store: Store) -> str:
