@@ -1,9 +1,11 @@
 """Fields and outlines in files: read from a path or from uploaded bytes, and written back."""
 
 from .field import Axis, Field
-from .formats import FIELD_SUFFIXES, field_to_bytes, read_field, write_field
+from .formats import FIELD_SUFFIXES, read_field, read_fields
 from .outlines import DOMAIN_SUFFIXES, read_domain
+from .points import Points, read_points
 from .source import ChoiceError
+from .writing import field_to_bytes, fields_to_bytes, write_field, write_fields
 
 __all__ = [
     "DOMAIN_SUFFIXES",
@@ -11,8 +13,13 @@ __all__ = [
     "Axis",
     "ChoiceError",
     "Field",
+    "Points",
     "field_to_bytes",
+    "fields_to_bytes",
     "read_domain",
     "read_field",
+    "read_fields",
+    "read_points",
     "write_field",
+    "write_fields",
 ]

@@ -2,38 +2,37 @@
 
 from __future__ import annotations
 
+import contextlib
 import shutil
 import zipfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from .._base.types import Array, Shape
-from .field import Axis, Field, direction_of, picture_axes, with_gaps
+from .field import Axis, Field, direction_of, picture_axes, unused_name, with_gaps
 from .source import Source
 
 _NUMERIC = "biufc"
 
 
-class Archive(NamedTuple):
-    source: Source
-    member: str
-
-
-def read_npy(source: Source) -> Field:
+def read_npy(source: Source) -> list[Field]:
     with source.decoding("a NumPy array"), source.open() as stream:
         data = with_gaps(_load(stream, source))
-    return Field(data, picture_axes(data.shape))
+    return [Field(data, picture_axes(data.shape))]
 
 
-def read_npz(source: Source) -> Field:
-    with (
-        source.decoding("a NumPy archive"),
-        source.open() as stream,
-        zipfile.ZipFile(stream) as zipped,
-    ):
+@contextlib.contextmanager
+def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
+    with source.decoding("a ZIP archive"), source.open() as file, zipfile.ZipFile(file) as zipped:
+        yield zipped
+
+
+def read_npz(source: Source) -> list[Field]:
+    with _opened(source) as zipped:
         shapes, masks = _contents(zipped, source)
         coordinates = [
             name for name, shape in shapes.items() if _is_coordinate(name, shape, shapes)
@@ -41,23 +40,28 @@ def read_npz(source: Source) -> Field:
         fields = [name for name in shapes if name not in (*coordinates, *masks)]
         most_axes = max((len(shapes[name]) for name in fields), default=0)
         likely = [name for name in fields if len(shapes[name]) >= min(2, most_axes)]
-        name = source.choose_variable(likely, list(shapes))
+        names = source.choose(likely, list(shapes))
 
         def load(member: str) -> Array:
             with zipped.open(f"{member}.npy") as stream:
                 return _load(stream, source)
 
-        data = with_gaps(load(name))
-        for mask in masks:
-            if mask == "known" != name and shapes[mask] == data.shape:
+        arrays = {name: with_gaps(load(name)) for name in names}
+        for mask in (mask for mask in masks if mask not in names):
+            masked = [
+                data for data in arrays.values() if (mask, shapes[mask]) == ("known", data.shape)
+            ]
+            for data in masked:
                 data[~load(mask).astype(bool)] = np.nan
-            elif mask != name:
+            if not masked:
                 source.notes.append(
                     f"The array {mask!r} was not used. A mask counts if it is named 'known', "
                     "has the field's shape and is true on the cells to keep."
                 )
-        lines = {key: load(key) for key in coordinates if len(shapes[key]) == 1 and key != name}
-    return Field(data, _axes(data.shape, lines), name, origin=Archive(source, name))
+        lines = {k: load(k) for k in coordinates if len(shapes[k]) == 1 and k not in names}
+    return [
+        Field(data, _axes(data.shape, lines), name, origin=source) for name, data in arrays.items()
+    ]
 
 
 def _header(stream: IO[bytes]) -> tuple[Shape, np.dtype[Any]]:
@@ -86,7 +90,7 @@ def _contents(zipped: zipfile.ZipFile, source: Source) -> tuple[dict[str, Shape]
     members = [member for member in zipped.namelist() if member.endswith(".npy")]
     if not members:
         raise source.error(
-            "it is a ZIP archive or a spreadsheet without NumPy arrays. "
+            "it is a ZIP archive with neither NumPy arrays nor an .xlsx workbook. "
             "Unpack it, or save the sheet as CSV."
         )
     shapes, masks = {}, []
@@ -122,32 +126,29 @@ def _axes(shape: Shape, lines: dict[str, Array]) -> tuple[Axis, ...]:
     return picture_axes(shape)
 
 
-def write_npy(field: Field, path: Path) -> None:
+def write_npy(fields: Sequence[Field], path: Path) -> None:
+    data = np.stack([field.data for field in fields]) if len(fields) > 1 else fields[0].data
     with path.open("wb") as stream:
-        np.save(stream, field.data, allow_pickle=False)
+        np.save(stream, data, allow_pickle=False)
 
 
-def write_npz(field: Field, path: Path) -> None:
-    """Write the field with the other arrays of its archive, or else with its coordinates."""
-    arrays = {field.name: field.data}
+def write_npz(fields: Sequence[Field], path: Path) -> None:
+    """Write the fields with the other arrays of their archive, or else with their coordinates."""
+    source, arrays = fields[0].origin, {}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
-        if isinstance(field.origin, Archive):
-            _copy_others(field.origin, target)
+        if isinstance(source, Source):
+            _copy_others(source, [f"{f.name}.npy" for f in fields if not f.error_of], target)
         else:
-            arrays = {axis.name: axis.centers for axis in field.axes if axis.given} | arrays
-        for name, values in arrays.items():
+            arrays = {axis.name: axis.centers for axis in fields[0].axes if axis.given}
+        for name, values in (arrays | {field.name: field.data for field in fields}).items():
+            name = unused_name(name, [member.removesuffix(".npy") for member in target.namelist()])
             with target.open(f"{name}.npy", "w", force_zip64=True) as stream:
                 np.save(stream, values, allow_pickle=False)
 
 
-def _copy_others(archive: Archive, target: zipfile.ZipFile) -> None:
-    source = archive.source
-    with (
-        source.decoding("a NumPy archive"),
-        source.open() as stream,
-        zipfile.ZipFile(stream) as zipped,
-    ):
-        others = [m for m in zipped.infolist() if m.filename != f"{archive.member}.npy"]
+def _copy_others(source: Source, replaced: list[str], target: zipfile.ZipFile) -> None:
+    with _opened(source) as zipped:
+        others = [member for member in zipped.infolist() if member.filename not in replaced]
         source.check_companions(sum(member.file_size for member in others))
         for member in others:
             with (

@@ -1,20 +1,22 @@
-"""Fields in CSV and TSV files: a matrix, a matrix with coordinates, or rows of x, y, value."""
+"""Fields in tables: a matrix, a matrix with coordinates, rows of x, y, value, or series."""
 
 from __future__ import annotations
 
-import csv
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.errors import InputError
 from .._base.types import Array
 from .blanks import without_blanks, without_empty_lines
 from .field import Axis, Field, direction_of, picture_axes
 from .lattice import Lattice, find_lattice, is_even
+from .series import has_dates, names_series, names_time, read_series
 from .source import Source
-from .table import Table, read_table
+from .table import Sheet, Table, read_sheet, read_table
 
 # Up to this many rows, three unnamed columns that form no grid are taken for a small matrix.
 _SMALL_MATRIX = 8
@@ -27,11 +29,52 @@ class TextForm(NamedTuple):
     rows: Array | None = None  # the flat cell of each of the file's rows
 
 
-def read_text(source: Source) -> Field:
-    table = read_table(source)
+def read_text(source: Source) -> list[Field]:
+    sheet, layout = read_sheet(source), source.options.get("layout")
+    if (
+        layout == "series"
+        or source.options.get("along")
+        or (not layout and _is_series(sheet, source))
+    ):
+        return read_series(sheet, source)
+    table = read_table(source, sheet)
+    if layout in (None, "points") and (fields := _points(without_empty_lines(table), source)):
+        return fields
+    if source.options.get("variable") not in (None, "all"):
+        raise source.ambiguity(
+            "read as a matrix, it has no column to choose.", "layout", ["series"]
+        )
+    if table.names and not layout and len(table.names) > 1:
+        source.notes.append(
+            "The table was read as one image; --layout series fills each column alone."
+        )
+    return [_matrix(table, source)]
+
+
+def _is_series(sheet: Sheet, source: Source) -> bool:
+    """Whether the columns are unlike quantities, rather than a picture or the points of a grid."""
+    names = [] if sheet.header is None else sheet.cells(sheet.header)
+    on_map = "y" in _coordinate_columns(names)
+    if has_dates(sheet, distinct=on_map):
+        return True
+    if on_map or not (names_series(sheet, source) or _coordinate_columns(names)):
+        return False
+    if len(names) > 4 or (names_time(names) and len(names) > 2):
+        return True
+    with contextlib.suppress(InputError):
+        table = without_empty_lines(read_table(source, sheet))
+        if fields := _points(
+            table, replace(source, notes=[], options={"variable": "all"}, several=True)
+        ):
+            # Rows of time and value are points only if all their gaps are absent rows.
+            absent = fields[0].data.size > len(table.numbers)
+            as_x = bool(_coordinate_columns(names)) or not np.isnan(table.numbers).any()
+            return fields[0].data.ndim == 1 and not (absent and as_x)
+    return True
+
+
+def _matrix(table: Table, source: Source) -> Field:
     layout = source.options.get("layout")
-    if layout in (None, "points") and (field := _points(without_empty_lines(table), source)):
-        return field
     table = without_blanks(table, source)
     source.check_shape(table.numbers.shape)
     if table.corner is not None and layout == "matrix":
@@ -106,8 +149,8 @@ def _is_monotonic(values: Array) -> bool:
     return bool(np.isfinite(values).all() and ((steps > 0).all() or (steps < 0).all()))
 
 
-def _points(table: Table, source: Source) -> Field | None:
-    """The field in rows of coordinates and values, or None if the table is a matrix."""
+def _points(table: Table, source: Source) -> list[Field] | None:
+    """The fields in rows of coordinates and values, or None if the table is a matrix."""
     if _has_row_numbers(table) and table.names is not None:
         table = table._replace(numbers=table.numbers[:, 1:], names=table.names[1:])
     count, width = table.numbers.shape
@@ -131,7 +174,7 @@ def _points(table: Table, source: Source) -> Field | None:
         return _gridded(table, columns, lattice, source)
     scattered = (
         "its points are scattered: they do not lie on a regular grid. "
-        "Interpolate or bin them onto a grid first."
+        "To put them on one, give the size of its cells with --spacing."
     )
     if certain:
         raise source.error(scattered)
@@ -167,68 +210,38 @@ def _is_convincing(lattice: Lattice, count: int) -> bool:
     return count > _SMALL_MATRIX or count == cells == len(np.unique(lattice.cells))
 
 
-def _gridded(table: Table, columns: dict[str, int], lattice: Lattice, source: Source) -> Field:
+def _gridded(
+    table: Table, columns: dict[str, int], lattice: Lattice, source: Source
+) -> list[Field]:
     source.check_shape(lattice.shape)
     names = table.names or [*columns, "value"]
     others = [k for k in range(len(names)) if k not in columns.values()]
     labels = [names[k] or f"column {k + 1}" for k in others]
-    name = source.choose_variable(labels, labels)
-    values = table.numbers[:, others[labels.index(name)]]
-    if len(others) > 1:
-        source.notes.append(f"Only the column {name!r} was read.")
+    chosen = source.choose(labels, labels)
+    if len(others) > len(chosen):
+        source.notes.append(f"Of the values, only {', '.join(map(repr, chosen))} was read.")
 
     # Lay the grid out as a picture: z, then y from the top down, then x.
     flips = [-1 if key == "y" else 1 for key in columns]
     cells = np.arange(np.prod(lattice.shape)).reshape(lattice.shape[::-1])
     rows = cells.T[tuple(slice(None, None, flip) for flip in flips)].ravel()[lattice.cells]
-    data = np.full(cells.shape, np.nan)
-    data.flat[rows] = values
-    clash = np.flatnonzero(~np.isclose(data.flat[rows], values, rtol=0, atol=0, equal_nan=True))
-    if clash.size:
-        first, *_, last = table.lines[rows == rows[clash[0]]]
-        raise source.error(
-            f"lines {first} and {last} give different values for the same point. "
-            "Keep one row per point; scattered points must be put on a grid first."
-        )
     axes = [
         Axis(names[k], centers[::flip], key)
         for (key, k), centers, flip in zip(columns.items(), lattice.centers, flips, strict=True)
     ]
     in_file = tuple(len(axes) - 1 - int(k) for k in np.argsort(list(columns.values())))
     form = TextForm("points", table.names is not None, in_file, rows)
-    return Field(data, tuple(axes[::-1]), name, origin=form)
-
-
-def write_text(field: Field, path: Path) -> None:
-    """Write in the layout that was read; other fields as a matrix unless they have coordinates."""
-    form = field.origin
-    if not isinstance(form, TextForm):
-        bare = field.data.ndim <= 2 and not any(axis.given for axis in field.axes)
-        form = TextForm("matrix" if bare else "points")
-    delimiter = "\t" if path.suffix.lower() in (".tsv", ".tab") else ","
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
-        if form.layout == "points":
-            writer.writerows(_point_rows(field, form))
-        elif form.layout == "labelled":
-            ys, xs = (a.centers if a.given else np.sort(a.centers).astype(int) for a in field.axes)
-            writer.writerow(["", *xs.tolist()])
-            writer.writerows(
-                [y, *row.tolist()] for y, row in zip(ys.tolist(), field.data, strict=True)
+    fields = []
+    for name in chosen:
+        data, values = np.full(cells.shape, np.nan), table.numbers[:, others[labels.index(name)]]
+        data.flat[rows] = values
+        clash = np.flatnonzero(~np.isclose(data.flat[rows], values, rtol=0, atol=0, equal_nan=True))
+        if clash.size:
+            first, *_, last = table.lines[rows == rows[clash[0]]]
+            raise source.error(
+                f"lines {first} and {last} give different values for the same point. "
+                "Keep one row per point, or grid scattered points with --spacing."
             )
-        else:
-            writer.writerows(row.tolist() for row in field.data.reshape(len(field.data), -1))
-
-
-def _point_rows(field: Field, form: TextForm) -> Iterable[Sequence[str | float]]:
-    columns = form.columns or tuple(reversed(range(field.data.ndim)))
-    if form.has_header:
-        # A spreadsheet would run a label that starts like a formula.
-        yield [name.lstrip("=+-@") for name in (*(field.axes[k].name for k in columns), field.name)]
-    cells = np.arange(field.data.size)
-    if form.rows is not None:
-        cells = np.concatenate([form.rows, np.setdiff1d(cells, form.rows)])
-    for block in np.array_split(cells, 1 + len(cells) // 65536):
-        index = np.unravel_index(block, field.data.shape)
-        coordinates = [field.axes[k].centers[index[k]] for k in columns]
-        yield from np.column_stack([*coordinates, field.data[index]]).tolist()
+        crs = "EPSG:4326" if len(axes) > 1 and axes[0].is_longitude else None
+        fields.append(Field(data, tuple(axes[::-1]), name, origin=form, crs=crs))
+    return fields

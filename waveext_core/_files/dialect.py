@@ -29,8 +29,32 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return re.findall(r'"[^"]*"|\S+', line) if '"' in line else line.split()
     if '"' in line:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        whole = line.replace("\n", "\u2028")  # the reader refuses a line break outside quotes
+        cells = next(csv.reader([whole], delimiter=delimiter, skipinitialspace=True))
+        return [cell.replace("\u2028", "\n") for cell in cells] if "\n" in line else cells
     return line.split(delimiter)
+
+
+def spans(line: str, delimiter: str) -> list[tuple[int, int]]:
+    """Where the cells that `split` gives lie in the line, with their quotes and spaces."""
+    mark = re.escape(delimiter)
+    cell = rf'(?:^|(?<={mark}))(?: *"(?:[^"]|"")*")?[^{mark}]*'
+    return [m.span() for m in re.finditer(r'"[^"]*"|\S+' if delimiter == " " else cell, line)]
+
+
+def join_quoted(lines: list[str], glue: str) -> list[str]:
+    """Put a row whose quoted text runs over several lines in the first, and empty the others."""
+    for index in [k for k, line in enumerate(lines) if line.count('"') % 2]:
+        if re.search(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$', lines[index]) and not is_comment(
+            lines[index]
+        ):
+            later = range(index + 1, min(index + 50, len(lines)))
+            if last := next((k for k in later if lines[k].count('"') % 2), None):
+                lines[index : last + 1] = [
+                    glue.join(lines[index : last + 1]),
+                    *[""] * (last - index),
+                ]
+    return lines
 
 
 def is_comment(line: str) -> bool:
@@ -43,11 +67,14 @@ def sniff(lines: Sequence[str], source: Source) -> Dialect:
     scored = [(_score(sample, delimiter), delimiter) for delimiter in _DELIMITERS]
     best = max(score for score, _ in scored)
     delimiter = next(delimiter for score, delimiter in scored if score >= 0.9 * best)
-    if delimiter == " " and any(", " in line for line in sample[-3:]):
+    if delimiter == " " and any(", " in re.sub('"[^"]*"', "", line) for line in sample[-3:]):
         delimiter = ","
     if delimiter == "," and source.options.get("decimal") == "comma" and '"' not in sample[-1]:
         delimiter = " "
     rows = [row for line in sample if _holds_numbers(row := split(line, delimiter))]
+    rows = rows or [
+        row for line in sample[1:] if any(map(is_number, row := split(line, delimiter)))
+    ]
     if not rows:
         raise source.error(
             "it holds no rows of numbers. A table needs numbers separated by commas, semicolons, "
@@ -59,8 +86,8 @@ def sniff(lines: Sequence[str], source: Source) -> Dialect:
     text_columns = frozenset(
         k
         for k in range(min(width, 64))
-        if any(is_text(row[k]) for row in rows[len(rows) > 1 :])
-        and not any(is_number(row[k]) for row in rows)
+        if sum(is_text(row[k]) for row in rows[len(rows) > 1 :])
+        > sum(is_number(row[k]) for row in rows)
     )
     return Dialect(delimiter, _decimal(rows, delimiter, source), width, text_columns)
 

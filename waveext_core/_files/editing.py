@@ -7,11 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.conventions import field_axes
 from .._base.errors import InputError
 from .._base.types import Array
 from .._domains import Domain
 from .delimited import TextForm
 from .field import Axis, Field, Picture, direction_of
+from .lattice import is_even
+from .series import Column
 
 
 def axis_numbers(field: Field, names: Sequence[str]) -> list[int]:
@@ -30,13 +33,20 @@ def axis_numbers(field: Field, names: Sequence[str]) -> list[int]:
 
 def default_axes(field: Field) -> list[int]:
     """The axes to fill across. Maps at several times or depths are filled one by one."""
-    axes = sorted(field.order)
-    layers = [
-        k for k in axes if field.axes[k].direction in ("t", "z") and field.axes[k].name != "z"
-    ]
-    if len(axes) - len(layers) >= 2:
-        axes = [k for k in axes if k not in layers]
-    return axes[-3:]
+    longer = sorted(field.order)
+    labels = [(field.axes[k].name, dict(field.axes[k].attributes)) for k in longer]
+    return [longer[k] for k in field_axes(*zip(*labels, strict=True))][-3:]
+
+
+def places(field: Field) -> dict[int, Array]:
+    """The coordinates that matter to the fill. A grid's may be even but for their rounding."""
+    return {
+        k: np.unwrap(axis.centers, period=360) if axis.is_longitude else axis.centers
+        for k, axis in enumerate(field.axes)
+        if axis.given
+        and len(axis.centers) > 2
+        and (isinstance(field.origin, Column) or axis.repeats_meridian or not is_even(axis.centers))
+    }
 
 
 def map_bounds(field: Field) -> tuple[tuple[float, float], ...]:
@@ -50,26 +60,74 @@ def covered(field: Field, domain: Domain) -> Array:
     centers = np.meshgrid(*(axis.centers for axis in field.axes), indexing="ij", sparse=True)
     x, y = (centers[k] for k in field.order[:2])
     # Outlines count longitude from -180 and many fields from 0.
-    turns = (0, -360, 360) if "lon" in field.axes[field.order[0]].name.lower() else (0,)
+    turns = (0, -360, 360) if field.axes[field.order[0]].is_longitude else (0,)
     return np.logical_or.reduce([domain.contains(x + turn, y) for turn in turns])
 
 
-def with_data(field: Field, data: Array) -> Field:
-    """The field with new data, which may be padded equally at both ends of any axis."""
-    if data.shape == field.data.shape:
-        return replace(field, data=data)
-    pads = [(new - old) // 2 for new, old in zip(data.shape, field.data.shape, strict=True)]
-    origin: Picture | TextForm | None = None  # the file's other arrays no longer fit the grid
-    if isinstance(field.origin, Picture):
-        origin = field.origin._replace(margin=(pads[-1], pads[-2]))
-    elif isinstance(field.origin, TextForm):
-        origin = field.origin._replace(rows=None)
-    axes = tuple(_padded(axis, pad) for axis, pad in zip(field.axes, pads, strict=True))
-    return replace(field, data=data, axes=axes, origin=origin)
+def on_grid_of(field: Field, mask: Field) -> Array:
+    """Where a mask is neither 0 nor missing; it broadcasts against ``field.data``."""
+    flags, own = np.nan_to_num(mask.data[...]) != 0, sorted(mask.order)
+    flags = flags.reshape([flags.shape[k] for k in own])
+    if not any(axis.given for axis in mask.axes):  # a bare array, in the field's own order
+        targets = sorted(field.order)[-len(own) :]
+    else:
+        targets = [axis_numbers(field, [mask.axes[k].name])[0] for k in own]
+    lengths = tuple(field.data.shape[k] for k in targets)
+    if flags.shape != lengths:
+        raise InputError(f"The mask has shape {flags.shape}, but the field {lengths}.", "where")
+    for number, (k, target) in enumerate(zip(own, targets, strict=True)):
+        one, other = mask.axes[k], field.axes[target]
+        if one.given and other.given:
+            turn = -1 if one.step * other.step < 0 else 1
+            if abs(one.centers[::turn] - other.centers).max() > abs(other.step) / 2:
+                raise InputError(f"The mask has other coordinates along {other.name}.", "where")
+            flags = np.flip(flags, number) if turn < 0 else flags
+    others = [k for k in range(field.data.ndim) if k not in targets]
+    return np.expand_dims(flags.transpose(np.argsort(targets)), others)
 
 
-def _padded(axis: Axis, pad: int) -> Axis:
-    steps = axis.step * np.arange(1, pad + 1)
-    ends = (axis.centers[0] - steps[::-1], axis.centers, axis.centers[-1] + steps)
-    centers = np.concatenate(ends)
-    return replace(axis, centers=centers if axis.given else centers + pad)
+def padded(field: Field, pads: Sequence[tuple[int, int]]) -> Field:
+    """The field with cells added before and after along each axis, and without any values."""
+    axes = tuple(_padded(axis, *ends) for axis, ends in zip(field.axes, pads, strict=True))
+    blank = np.broadcast_to(np.array(np.nan, field.data.dtype), [len(a.centers) for a in axes])
+    origin = field.origin
+    if np.any(pads):
+        if isinstance(origin, Picture):
+            origin = origin._replace(margin=(pads[-1][0], pads[-2][0]))
+        else:  # the file's other arrays no longer fit the grid
+            origin = origin._replace(rows=None) if isinstance(origin, TextForm) else None
+    return replace(field, data=blank, axes=axes, origin=origin)
+
+
+def _padded(axis: Axis, before: int, after: int) -> Axis:
+    if not (before or after):
+        return axis
+    centers = axis.centers
+    first, last = (
+        (axis.step,) * 2 if len(centers) < 3 or is_even(centers) else np.diff(centers)[[0, -1]]
+    )
+    ends = (
+        centers[0] - first * np.arange(before, 0, -1),
+        centers[-1] + last * np.arange(1, after + 1),
+    )
+    centers = np.concatenate([ends[0], centers, ends[1]])
+    return replace(axis, centers=centers if axis.given else centers - centers.min())
+
+
+def error_field(field: Field) -> Field:
+    """The field that will hold this one's standard errors."""
+    own = dict(field.attributes)
+    labels = {"long_name": f"standard error of {own.get('long_name', field.name)}"}
+    labels |= {"units": own["units"]} if "units" in own else {}
+    if "standard_name" in own:
+        labels["standard_name"] = f"{own['standard_name']} standard_error"
+    return replace(
+        field,
+        name=f"{field.name}_std",
+        attributes=tuple(labels.items()),
+        packing=(1.0, 0.0),
+        error_of=field.name,
+    )
+
+
+with_data = padded  # until _internal stops naming it

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.conventions import is_longitude
 from .._base.errors import InputError
-from .._base.types import Array, Bounds
+from .._base.types import Array, Bounds, Shape
+
+_BLOCK_CELLS = 1 << 18
+
+Index = tuple[slice, ...]
+# Values on their way to a file: the number of a field, a part of it, and what goes there.
+Blocks = Iterable[tuple[int, Index, Array]]
 
 # The usual names of coordinates, by the direction in which they run.
 _DIRECTIONS = {
@@ -38,13 +48,57 @@ class Axis:
         count = len(self.centers)
         return float(self.centers[-1] - self.centers[0]) / (count - 1) if count > 1 else 1.0
 
+    @property
+    def is_longitude(self) -> bool:
+        return self.given and is_longitude(self.name, dict(self.attributes))
+
+    @property
+    def repeats_meridian(self) -> bool:
+        return (
+            self.is_longitude and len(self.centers) > 2 and abs(np.ptp(self.centers) - 360) < 1e-4
+        )
+
 
 class Picture(NamedTuple):
-    """The origin of a field that was an image."""
+    """The origin of a field that was an image, or one band of a raster."""
 
     dtype: Any
-    geotags: tuple[Any, ...] = ()
-    margin: tuple[int, int] = (0, 0)  # columns and rows added before those that the tags describe
+    raster: Any = None  # what GDAL knew about the file
+    band: int = 1
+    margin: tuple[int, int] = (0, 0)  # columns and rows added before those of the file
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Values that stay in their file until a part of them is asked for."""
+
+    shape: Shape
+    read: Callable[[Index], Array]
+    dtype: Any = float
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def __getitem__(self, index: Any) -> Array:
+        return self.read((slice(None),) * self.ndim if index is ... else index)
+
+
+def parts_of(shape: Shape, whole: Collection[int] = ()) -> Iterator[Index]:
+    """Cut an array into parts of modest size, but never along the axes in ``whole``."""
+    cells, cuts = math.prod(shape[k] for k in whole), []
+    for k, count in reversed(list(enumerate(shape))):
+        if k in whole:
+            cuts.append([slice(None)])
+        else:
+            step = max(1, min(count, _BLOCK_CELLS // cells))
+            cuts.append([slice(i, min(i + step, count)) for i in range(0, count, step)])
+            cells *= step
+    return itertools.product(*reversed(cuts))
 
 
 def picture_axes(shape: tuple[int, ...]) -> tuple[Axis, ...]:
@@ -69,12 +123,16 @@ class Field:
     are in the engine's: axis 0 is x, axis 1 is y, both ascend, and axes of length 1 are dropped.
     """
 
-    data: Array
+    data: Any  # an array; from `read_fields` it may be `Stored`
     axes: tuple[Axis, ...]
     name: str = "value"
     notes: tuple[str, ...] = ()
     attributes: tuple[tuple[str, Any], ...] = ()
     origin: Any = None  # what the reader's own writer needs to keep the file's form
+    crs: str | None = None  # the coordinate system, as WKT or "EPSG:4326"
+    classes: bool = False  # the values are codes, which must not be averaged
+    packing: tuple[float, float] = (1.0, 0.0)  # the scale and offset of a raster's stored numbers
+    error_of: str | None = None  # the field whose standard error this is
 
     @property
     def order(self) -> list[int]:
@@ -119,7 +177,7 @@ class Field:
 
     def __repr__(self) -> str:
         shape = ", ".join(f"{axis.name}: {len(axis.centers)}" for axis in self.axes)
-        return f"<Field {self.name!r} ({shape}), {np.isnan(self.data).sum()} cells missing>"
+        return f"<Field {self.name!r} ({shape}), {np.isnan(self.data[...]).sum()} cells missing>"
 
 
 def with_gaps(stored: Array, missing: Array | None = None) -> Array:
@@ -131,6 +189,10 @@ def with_gaps(stored: Array, missing: Array | None = None) -> Array:
     if missing is not None:
         data[missing] = np.nan
     return data
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    return next(new for k in itertools.count() if (new := name + "_" * k) not in taken)
 
 
 def matches(data: Array, marker: float) -> Array:

@@ -1,26 +1,29 @@
-"""Choose a reader from a file's content, and a writer from its name."""
+"""Choose a reader from a file's content, and read its fields."""
 
 from __future__ import annotations
 
 import importlib
-import os
-import tempfile
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from .._base.atomic import atomic_write
 from .._base.errors import InputError
-from .field import Field, Picture, matches
+from .._base.types import Array
+from .field import Field, Index, Picture, Stored, matches, parts_of
 from .lattice import is_even
 from .source import MAX_CELLS, FileOrBytes, Source
+from .workbook import is_workbook
 
 OPTIONS = {
-    "layout": ("matrix", "labelled", "points"),
+    "layout": ("matrix", "labelled", "points", "series"),
     "decimal": ("point", "comma"),
     "blank": ("skip", "gaps"),
+    "dates": ("day-first", "month-first"),
 }
 
 # Functions are named, not imported: each format's library is slow to load.
@@ -29,116 +32,134 @@ _READERS = {
     (b"PK\x03\x04", b"PK\x05\x06"): "arrays.read_npz",
     (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"): "netcdf.read_netcdf",
     (b"\x89PNG", b"\xff\xd8\xff"): "images.read_image",
-    (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): "tiff.read_tiff",
-}
-_WRITERS = {
-    **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited.write_text"),
-    ".npy": "arrays.write_npy",
-    ".npz": "arrays.write_npz",
-    **dict.fromkeys((".nc", ".nc4"), "netcdf.write_netcdf"),
-    ".png": "images.write_png",
-    **dict.fromkeys((".tif", ".tiff"), "tiff.write_tiff"),
+    (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): "raster.read_raster",
 }
 TEXT_READER = "delimited.read_text"
-FIELD_SUFFIXES = (*_WRITERS, ".xyz", ".dat", ".jpg", ".jpeg")
+_BINARY_SUFFIXES = (
+    ".xlsx",
+    ".npy",
+    ".npz",
+    ".nc",
+    ".nc4",
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".tiff",
+)
+FIELD_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".asc", *_BINARY_SUFFIXES)
 _USUAL_MARKERS = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768, 9999, 99999)
 
 
 def reader_name(source: Source) -> str:
-    head = source.head()
+    head, suffix = source.head(256), Path(source.name).suffix.lower()
+    if is_workbook(source):
+        return TEXT_READER
     if name := next((name for marks, name in _READERS.items() if head.startswith(marks)), None):
         return name
-    suffix = Path(source.name).suffix.lower()
-    if (
-        suffix in (".jpg", ".jpeg")
-        or _WRITERS.get(suffix, "delimited").split(".")[0] != "delimited"
-    ):
+    if suffix in _BINARY_SUFFIXES:
         raise source.error(f"its content is not that of a {suffix} file. It may be damaged.")
-    return TEXT_READER
+    is_grid = re.match(rb"\W*n(cols|rows)\s+\d", head.replace(b"\0", b""), re.IGNORECASE)
+    return "raster.read_raster" if is_grid or suffix in (".flt", ".bil") else TEXT_READER
 
 
-def load(name: str) -> Callable[..., Field]:
+def load(name: str) -> Callable[..., Any]:
     module, function = name.split(".")
     return getattr(importlib.import_module(f"{__package__}.{module}"), function)
 
 
-def read_field(
+field_writer = load  # until _internal stops naming it
+
+
+def read_field(file: FileOrBytes, name: str | None = None, **options: Any) -> Field:
+    """Read one field of measured values into memory. The options are those of `read_fields`."""
+    (field,) = read_fields(file, name, several=False, **options)
+    if field.classes and not options.get("classes"):
+        raise InputError(
+            f"{name or 'The file'}: its values are class codes, which must not be averaged. "
+            "`waveext extend` gives each gap the nearest class.",
+            "file",
+        )
+    uneven = [
+        f"The steps along {axis.name} are uneven; the cells are treated as evenly spaced."
+        for axis in field.axes
+        if len(axis.centers) > 2 and not is_even(axis.centers)
+    ]
+    return replace(field, data=field.data[...], notes=(*field.notes, *uneven))
+
+
+def read_fields(
     file: FileOrBytes,
     name: str | None = None,
     *,
-    variable: str | None = None,
-    nodata: float | None = None,
-    layout: str | None = None,
-    decimal: str | None = None,
-    blank: str | None = None,
+    nodata: float | Sequence[float] | None = None,
+    classes: bool | None = None,
     max_cells: int = MAX_CELLS,
-) -> Field:
-    """Read a gridded field from a path, or from the bytes of a file called ``name``.
+    several: bool = True,
+    **options: str | None,
+) -> list[Field]:
+    """Read gridded fields from a path, or from the bytes of a file called ``name``.
 
-    The options are those of ``waveext extend``. A file that needs one raises ChoiceError.
+    The options are those of ``waveext extend``: ``variable``, ``along``, ``sheet`` and the ones in
+    ``OPTIONS``. A file that needs one raises ChoiceError. The data of a stack stay in the file.
     """
-    options = {"layout": layout, "decimal": decimal, "blank": blank}
-    for option, value in options.items():
-        if value is not None and value not in OPTIONS[option]:
-            raise InputError(f"{option} must be one of {', '.join(OPTIONS[option])}.", option)
-    source = Source.of(file, name, max_cells, variable=variable, **options)
-    field = load(reader_name(source))(source)
-
-    data = field.data
-    if nodata is not None:
-        marked = matches(data, nodata)
-        data[marked] = np.nan
-        if not marked.any() and not np.isnan(nodata):
-            source.notes.append(f"No cell holds the no-data value {nodata:g}.")
-    if (infinite := np.isinf(data)).any():
-        data[infinite] = np.nan
-        source.notes.append(f"Infinite values were read as gaps ({infinite.sum():,}).")
-    if np.isnan(data).all():
-        raise source.error("every cell is missing, so there is nothing to extend.")
-    return replace(field, notes=(*source.notes, *_doubts(field)))
-
-
-def _doubts(field: Field) -> list[str]:
-    doubts = [
-        f"The steps along {axis.name} are uneven; the cells are treated as evenly spaced."
-        for axis in field.axes
-        if len(axis.centers) > 2 and axis.direction != "t" and not is_even(axis.centers)
+    for option, choices in OPTIONS.items():
+        if options.get(option) not in (None, *choices):
+            raise InputError(f"{option} must be one of {', '.join(choices)}.", option)
+    source = Source.of(file, name, max_cells, **options)
+    source.several = several
+    fields = load(reader_name(source))(source)
+    markers = [
+        marker for marker in np.ravel([] if nodata is None else nodata) if not np.isnan(marker)
     ]
-    for extreme in {float(np.nanmin(field.data.real)), float(np.nanmax(field.data.real))}:
-        if abs(extreme) >= 1e20 or round(extreme, 2) in _USUAL_MARKERS:
-            doubts.append(f"If {extreme:g} marks missing cells, pass --nodata={extreme:g}.")
-    return doubts
+    counts = np.zeros((len(fields), 2 + len(markers)), int)
+    for k, field in enumerate(fields):
+        if len(fields) == 1 and (isinstance(field.origin, Picture) or field.data.ndim <= 2):
+            field = replace(field, data=field.data[...])
+        fields[k] = _surveyed(field, markers, counts[k], source)
+    known, infinite, *marked = counts.sum(axis=0)
+    source.notes += [
+        f"No cell holds the no-data value {m:g}."
+        for m, n in zip(markers, marked, strict=True)
+        if not n
+    ]
+    if infinite:
+        source.notes.append(f"Infinite values were read as gaps ({infinite:,}).")
+    if not known:
+        raise source.error("every cell is missing, so there is nothing to extend.")
+    notes = tuple(dict.fromkeys(source.notes))
+    return [
+        replace(f, notes=notes, classes=f.classes if classes is None else classes) for f in fields
+    ]
 
 
-def field_writer(field: Field, path: str | os.PathLike[str]) -> Callable[..., object]:
-    """The writer for this suffix. Raises InputError if that format cannot hold the field."""
-    suffix = Path(path).suffix.lower()
-    levels = field.origin.dtype if isinstance(field.origin, Picture) else None
-    if suffix not in _WRITERS:
-        reason = f"end the name with one of {', '.join(_WRITERS)}."
-    elif np.iscomplexobj(field.data) and suffix not in (".npy", ".npz", ".tif", ".tiff"):
-        reason = "that format cannot hold complex values. Use .npy."
-    elif suffix == ".png" and (levels not in (np.uint8, np.uint16) or field.data.ndim != 2):
-        reason = (
-            "PNG holds only whole grey levels, so it is written only for a field read from an "
-            "8- or 16-bit image. Use .tif to keep the values."
-        )
-    else:
-        return load(_WRITERS[suffix])
-    raise InputError(f"Cannot write {os.fspath(path)}: {reason}", "file")
+def _surveyed(field: Field, markers: list[float], counts: Array, source: Source) -> Field:
+    """Make gaps of marked and infinite cells. Counts the known, the infinite and the marked."""
+    scale, offset = field.packing
+    unpacked = [marker * scale + offset for marker in markers]
+    shape, extremes = field.data.shape, []
+    for index in parts_of(shape, range(len(shape))[-2:]):
+        part = field.data[index]
+        counts[1:] += _make_gaps(part, unpacked)
+        if known := np.count_nonzero(~np.isnan(part)):
+            counts[0] += known
+            extremes += [float(np.nanmin(part.real)), float(np.nanmax(part.real))]
+    for extreme in sorted({min(extremes, default=0), max(extremes, default=0)}):
+        stored = (extreme - offset) / scale
+        if abs(stored) >= 1e20 or round(stored, 2) in _USUAL_MARKERS:
+            source.notes.append(f"If {stored:g} marks missing cells, pass --nodata={stored:g}.")
+    if isinstance(field.data, Stored):
+        return replace(field, data=Stored(shape, partial(_part, field.data, unpacked), part.dtype))
+    return field
 
 
-def write_field(field: Field, path: str | os.PathLike[str]) -> None:
-    """Write in the format that the suffix names. A failure leaves an older file untouched."""
-    write = field_writer(field, path)
-    with atomic_write(path) as temporary:
-        write(field, temporary)
+def _make_gaps(data: Array, markers: list[float]) -> list[int]:
+    found = [np.isinf(data), *(matches(data, marker) for marker in markers)]
+    for cells in found:
+        data[cells] = np.nan
+    return [np.count_nonzero(cells) for cells in found]
 
 
-def field_to_bytes(field: Field, name: str) -> bytes:
-    """The content that `write_field` would give a file called ``name``."""
-    write = field_writer(field, name)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "field" + Path(name).suffix)
-        write(field, path)
-        return path.read_bytes()
+def _part(stored: Stored, markers: list[float], index: Index) -> Array:
+    _make_gaps(part := stored[index], markers)
+    return part

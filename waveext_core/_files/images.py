@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image, JpegImagePlugin, PngImagePlugin
 
+from .._base.errors import InputError
 from .._base.types import Array
 from .field import Field, Picture, picture_axes, with_gaps
 from .source import Source
 
-_ORIENTATION_TAG = 274
+ORIENTATION_TAG = 274
 
 
-def read_image(source: Source, any_colour: bool = False) -> Field:
+def read_image(source: Source, any_colour: bool = False) -> list[Field]:
     with source.decoding("an image"), source.open() as stream:
         image = _open(stream, source)
         source.check_shape(image.size[::-1])
@@ -26,12 +28,12 @@ def read_image(source: Source, any_colour: bool = False) -> Field:
             pixels = np.asarray(image)[..., None]
         else:
             pixels, key = np.asarray(image.convert("RGBA")), None
-        orientation = image.getexif().get(_ORIENTATION_TAG, 1)
+        orientation = image.getexif().get(ORIENTATION_TAG, 1)
     data = grey_values(pixels, source, any_colour, has_alpha=pixels.shape[-1] in (2, 4))
     if key is not None:
         data[(pixels == key).all(axis=-1)] = np.nan
     data = turned_upright(data, orientation)
-    return Field(data, picture_axes(data.shape), origin=Picture(pixels.dtype))
+    return [Field(data, picture_axes(data.shape), origin=Picture(pixels.dtype))]
 
 
 def _open(stream: Any, source: Source) -> Any:
@@ -71,7 +73,7 @@ def grey_values(pixels: Array, source: Source, any_colour: bool, has_alpha: bool
         if (differs.any(axis=-1) & ~missing).any():
             raise source.error(
                 "it is a colour image, and a field has one value a pixel. Convert it to grey, "
-                "or save each channel on its own."
+                "or save it as TIFF, whose channels and class codes are filled as such."
             )
     return with_gaps(pixels[..., 0], missing)
 
@@ -92,8 +94,16 @@ def as_picture(field: Field) -> Array:
     return np.atleast_2d(field.values.T)[..., ::-1, :]
 
 
-def write_png(field: Field, path: Path) -> None:
+def write_png(fields: Sequence[Field], path: Path) -> None:
     """Write the values rounded to the grey levels of the image that the field came from."""
-    dtype = field.origin.dtype
-    levels = np.clip(np.rint(np.nan_to_num(as_picture(field))), 0, np.iinfo(dtype).max)
-    Image.fromarray(levels.astype(dtype)).save(path, format="PNG")
+    dtype = fields[0].origin.dtype
+    levels = np.clip(np.rint(np.nan_to_num(as_picture(fields[0]))), 0, np.iinfo(dtype).max)
+    key = None
+    if (gaps := np.isnan(as_picture(fields[0]))).any():  # a grey level that no pixel has marks them
+        unused = np.setdiff1d(np.arange(np.iinfo(dtype).max + 1), levels[~gaps])
+        if not unused.size:
+            raise InputError(
+                "No grey level is free to mark the gaps that are left. Use .tif.", "file"
+            )
+        levels[gaps] = key = int(unused[0])
+    Image.fromarray(levels.astype(dtype)).save(path, format="PNG", transparency=key)

@@ -8,16 +8,29 @@ import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import netCDF4
 import numpy as np
 
+from .._base.conventions import holds_classes
 from .._base.types import Array
-from .field import Axis, Field, direction_of, with_gaps
+from .field import (
+    Axis,
+    Blocks,
+    Field,
+    Index,
+    Stored,
+    direction_of,
+    matches,
+    parts_of,
+    unused_name,
+    with_gaps,
+)
 from .isolation import isolated
 from .source import Source
 
@@ -29,6 +42,18 @@ _ASCII_PATHS_ONLY = sys.platform == "win32"
 _STALE_ATTRIBUTES = (
     *("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned"),
     *("valid_range", "valid_min", "valid_max", "actual_range", "least_significant_digit"),
+)
+# These still hold in a file without the variable's companions.
+_OWN_ATTRIBUTES = (
+    "units",
+    "long_name",
+    "standard_name",
+    "calendar",
+    "axis",
+    "positive",
+    "flag_values",
+    "flag_masks",
+    "flag_meanings",
 )
 
 
@@ -49,20 +74,20 @@ def _is_direct(content: Path | bytes) -> bool:
     return isinstance(content, Path) and (str(content).isascii() or not _ASCII_PATHS_ONLY)
 
 
-def read_netcdf(source: Source) -> Field:
+def read_netcdf(source: Source) -> list[Field]:
     if _is_direct(source.content):
-        return _read(source)
-    field = isolated(_read_upload if isinstance(source.content, bytes) else _read, source)
-    return replace(field, origin=field.origin._replace(source=source))
+        return _read(source, source.several)
+    fields = isolated(_read_upload if isinstance(source.content, bytes) else _read, source)
+    return [replace(field, origin=field.origin._replace(source=source)) for field in fields]
 
 
-def _read_upload(source: Source) -> Field:
+def _read_upload(source: Source) -> list[Field]:
     if not source.head().startswith(b"CDF"):
         _check_self_contained(source)
     return _read(source)
 
 
-def _read(source: Source) -> Field:
+def _read(source: Source, in_parts: bool = False) -> list[Field]:
     if source.head().startswith((b"CDF\x01", b"CDF\x02")):
         _check_complete(source)
     with _opened(source) as dataset:
@@ -72,17 +97,57 @@ def _read(source: Source) -> Field:
             for name, variable in group.variables.items()
             if variable.ndim and _is_numeric(variable)
         }
-        path = source.choose_variable(_likely_fields(variables), list(variables))
-        variable = variables[path]
-        source.check_shape(variable.shape)
+        fields = []
+        for path in source.choose(_likely_fields(variables), list(variables)):
+            variable, origin = variables[path], Variable(source, path)
+            (source.check_stack if in_parts else source.check_shape)(variable.shape)
+            chunks = variable.chunking()
+            source.check_shape(chunks if isinstance(chunks, list) else (1,))
+            axes = tuple(_axis(dimension) for dimension in variable.get_dims())
+            data = Stored(variable.shape, partial(_part, origin))
+            classes = holds_classes(dict(_attributes(variable)))
+            crs = _crs(variable, axes, source)
+            fields.append(
+                Field(data, axes, variable.name, (), _attributes(variable), origin, crs, classes)
+            )
         if dataset.disk_format == "NETCDF3" and source.size < sum(map(_bytes, variables.values())):
             raise source.error("it is shorter than its header says. It may be incomplete.")
-        chunks = variable.chunking()
-        source.check_shape(chunks if isinstance(chunks, list) else (1,))
-        with warnings.catch_warnings(action="ignore"):  # about attributes of the wrong type
-            data = with_gaps(variable[...])
-        axes = tuple(_axis(dimension) for dimension in variable.get_dims())
-        return Field(data, axes, variable.name, (), _attributes(variable), Variable(source, path))
+    return fields if in_parts else [replace(field, data=field.data[...]) for field in fields]
+
+
+def _part(origin: Variable, index: Index) -> Array:
+    # The library warns of a marker whose type is not the variable's, and then ignores it.
+    with _opened(origin.source) as dataset, warnings.catch_warnings(action="ignore"):
+        variable = dataset[origin.path]
+        origin.source.check_shape(
+            [len(range(n)[i]) for n, i in zip(variable.shape, index, strict=True)]
+        )
+        data = with_gaps(variable[index])
+        if not {"scale_factor", "add_offset"} & set(variable.ncattrs()):
+            for key in ("_FillValue", "missing_value"):
+                with contextlib.suppress(ValueError):
+                    for marker in np.ravel(getattr(variable, key, [])).astype(float):
+                        data[matches(data, marker)] = np.nan
+    return data
+
+
+def _crs(variable: Any, axes: Sequence[Axis], source: Source) -> str | None:
+    mapping = variable.group().variables.get(str(getattr(variable, "grid_mapping", "")))
+    if mapping is None:
+        return "EPSG:4326" if any(axis.is_longitude for axis in axes) else None
+    if wkt := getattr(mapping, "crs_wkt", None) or getattr(mapping, "spatial_ref", None):
+        return str(wkt)
+    import rasterio  # GDAL turns the parameters of a CF grid mapping into WKT
+
+    name = f'NETCDF:"{source.content!s}":{variable.name}'
+    with (
+        contextlib.suppress(rasterio.errors.RasterioError),
+        warnings.catch_warnings(action="ignore"),
+        rasterio.Env(GDAL_PAM_ENABLED="NO", GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"),
+        rasterio.open(name, driver="netCDF") as raster,
+    ):
+        return raster.crs.to_wkt() if raster.crs else None
+    return None
 
 
 def _check_complete(source: Source) -> None:
@@ -131,7 +196,7 @@ def _is_numeric(variable: Any) -> bool:
 
 
 def _bytes(variable: Any) -> int:
-    return int(math.prod(variable.shape) * variable.datatype.itemsize)
+    return int(math.prod(variable.shape) * getattr(variable.datatype, "itemsize", 8))
 
 
 def _likely_fields(variables: dict[str, Any]) -> list[str]:
@@ -139,7 +204,7 @@ def _likely_fields(variables: dict[str, Any]) -> list[str]:
     helpers = {
         name
         for variable in variables.values()
-        for key in ("coordinates", "bounds", "climatology")
+        for key in ("coordinates", "bounds", "climatology", "edges")
         for name in str(getattr(variable, key, "")).split()
     }
     fields = [
@@ -171,84 +236,137 @@ def _axis(dimension: Any) -> Axis:
 
 
 def _attributes(variable: Any) -> tuple[tuple[str, Any], ...]:
-    """The attributes that still hold in a file without the variable's companions."""
-    keys = ("units", "long_name", "standard_name", "calendar", "axis", "positive")
-    return tuple((key, variable.getncattr(key)) for key in keys if key in variable.ncattrs())
+    return tuple((k, variable.getncattr(k)) for k in _OWN_ATTRIBUTES if k in variable.ncattrs())
 
 
-def write_netcdf(field: Field, path: Path) -> None:
-    """Write a copy of the field's file with the field replaced, or else a new file."""
-    source = field.origin.source if isinstance(field.origin, Variable) else None
+def write_netcdf(fields: Sequence[Field], path: Path, blocks: Blocks) -> None:
+    """Write a copy of the fields' file with the fields replaced, or else a new file."""
+    source = fields[0].origin.source if isinstance(fields[0].origin, Variable) else None
     if _is_direct(path) and (source is None or _is_direct(source.content)):
-        _write(source, field, path)
-    elif source is None:
-        path.write_bytes(isolated(_written, Source(b"", path.name), field))
-    else:  # the child has the content as a file
-        bare = replace(field, origin=field.origin._replace(source=None))
-        path.write_bytes(isolated(_written, source, bare))
+        _write(source, fields, path, blocks)
+        return
+    # The child has the content as a file.
+    bare = [replace(f, origin=source and f.origin._replace(source=None)) for f in fields]
+    path.write_bytes(isolated(_written, source or Source(b"", path.name), bare, list(blocks)))
 
 
-def _written(source: Source, field: Field) -> bytes:
+def _written(source: Source, fields: Sequence[Field], blocks: Blocks) -> bytes:
     path = Path("output.nc")
-    _write(source if isinstance(field.origin, Variable) else None, field, path)
+    _write(source if fields[0].origin else None, fields, path, blocks)
     return path.read_bytes()
 
 
-def _write(source: Source | None, field: Field, path: Path) -> None:
-    if source is not None:
-        _write_copy(source, field.origin.path, field.data, path)
-        return
+def _write(source: Source | None, fields: Sequence[Field], path: Path, blocks: Blocks) -> None:
+    with _LIBRARY, contextlib.ExitStack() as stack:
+        if source is None:
+            new = stack.enter_context(netCDF4.Dataset(path, "w"))
+            targets = [_new_variable(new, field) for field in fields]
+        else:
+            with _opened(source) as old:
+                replaced = {old[f.origin.path]: f for f in fields if not f.error_of}
+                others = [
+                    v for g in _groups(old) for v in g.variables.values() if v not in replaced
+                ]
+                source.check_companions(sum(map(_bytes, others)))
+                new = stack.enter_context(netCDF4.Dataset(path, "w", format=old.data_model))
+                _copy_group(old, new, replaced)
+            targets = [
+                _error_variable(new, f) if f.error_of else new[f.origin.path] for f in fields
+            ]
+        for k, index, values in blocks:
+            if targets[k].dtype.kind != "f":  # class codes keep their type and their marker
+                values = np.ma.array(np.nan_to_num(values), mask=np.isnan(values))
+            targets[k].set_auto_maskandscale(True)
+            targets[k][index] = values
+            if new.data_model.startswith("NETCDF4"):
+                targets[k].set_var_chunk_cache(1 << 20)  # or it would come to hold many layers
+
+
+def _new_variable(new: Any, field: Field) -> Any:
     names = [_valid_name(axis.name) for axis in field.axes]
-    with _LIBRARY, netCDF4.Dataset(path, "w") as new:
-        for name, axis in zip(names, field.axes, strict=True):
+    for name, axis in zip(names, field.axes, strict=True):
+        if name not in new.dimensions:
             new.createDimension(name, len(axis.centers))
             new.createVariable(name, "f8", (name,))[:] = axis.centers
             new[name].setncatts(dict(axis.attributes))
-        name = _valid_name(field.name)
-        name += "_value" * (name in names)
-        new.createVariable(name, _float_type(field.data), names)[...] = field.data
-        new[name].setncatts(dict(field.attributes))
+    name = _valid_name(field.name)
+    name = unused_name(name + "_value" * (name in names), new.variables)
+    variable = new.createVariable(name, _float_type(field), names, fill_value=np.nan)
+    variable.setncatts(dict(field.attributes))
+    if field.crs and all(axis.given for axis in field.axes[-2:]):
+        from rasterio.crs import CRS
+
+        variable.grid_mapping = mapping = "crs_" if name == "crs" else "crs"
+        variable.coordinates = mapping  # so that xarray does not take it for a field
+        if mapping not in new.variables:
+            wkt = CRS.from_user_input(field.crs).to_wkt()
+            new.createVariable(mapping, "i4").setncatts({"crs_wkt": wkt, "spatial_ref": wkt})
+            new.Conventions = "CF-1.8"
+    return variable
 
 
-def _write_copy(source: Source, variable: str, data: Array, path: Path) -> None:
-    with _opened(source) as old:
-        sizes = [math.prod(v.shape) for group in _groups(old) for v in group.variables.values()]
-        source.check_companions(8 * (sum(sizes) - data.size))
-        with netCDF4.Dataset(path, "w", format=old.data_model) as new:
-            _copy_group(old, new, old[variable], data)
+def _error_variable(new: Any, field: Field) -> Any:
+    of = new[field.origin.path]
+    name = unused_name(field.name, of.group().variables)
+    variable = of.group().createVariable(name, _float_type(field), of.dimensions, fill_value=np.nan)
+    shared = {k: of.getncattr(k) for k in ("coordinates", "grid_mapping") if k in of.ncattrs()}
+    variable.setncatts(dict(field.attributes) | shared)
+    of.ancillary_variables = f"{getattr(of, 'ancillary_variables', '')} {name}".strip()
+    return variable
 
 
 def _valid_name(label: str) -> str:
     return re.sub(r"\W+", "_", label).strip("_")[:100] or "value"
 
 
-def _float_type(data: Array) -> Any:
-    return "f4" if data.dtype == np.float32 else "f8"
+def _float_type(field: Field) -> str:
+    return "f4" if field.data.dtype == np.float32 else "f8"
 
 
-def _copy_group(old: Any, new: Any, replaced: Any, data: Array) -> None:
+def _copy_group(old: Any, new: Any, replaced: dict[Any, Field]) -> None:
+    """Copy everything but the values of the variables that are ``replaced``."""
     new.setncatts({key: old.getncattr(key) for key in old.ncattrs()})
     for name, dimension in old.dimensions.items():
         new.createDimension(name, None if dimension.isunlimited() else len(dimension))
     for name, variable in old.variables.items():
         attributes = {key: variable.getncattr(key) for key in variable.ncattrs()}
-        if variable is replaced:
+        filters, chunks, field = (
+            variable.filters() or {},
+            variable.chunking(),
+            replaced.get(variable),
+        )
+        datatype, fill = _copy_type(variable, new), attributes.pop("_FillValue", None)
+        if field and not field.classes:
             attributes = {k: v for k, v in attributes.items() if k not in _STALE_ATTRIBUTES}
-            datatype, fill = _float_type(data), np.nan
-        else:
-            datatype, fill = _copy_type(variable, new), attributes.pop("_FillValue", None)
-        compression = "zlib" if (variable.filters() or {}).get("zlib") else None
+            datatype, fill = _float_type(field), np.nan
+        elif fill is not None and _is_numeric(variable) and not _holds(datatype, fill):
+            fill = None  # it marks no cell, but cast to the variable's type it would
+        if field and isinstance(chunks, list):  # it is written layer by layer
+            chunks = [1] * (len(chunks) - 2) + chunks[-2:]
         copy = new.createVariable(
-            name, datatype, variable.dimensions, compression=compression, fill_value=fill
+            name,
+            datatype,
+            variable.dimensions,
+            compression="zlib"
+            if any(map(filters.get, ("zlib", "zstd", "bzip2", "szip")))
+            else None,
+            chunksizes=chunks if isinstance(chunks, list) else None,
+            fill_value=fill,
         )
         copy.setncatts(attributes)
         for item in (variable, copy):
             item.set_auto_maskandscale(False)
             item.set_auto_chartostring(False)
-        if math.prod(variable.shape):
-            copy[...] = data if variable is replaced else variable[...]
+        for index in () if field else parts_of(variable.shape):
+            copy[index or ...] = variable[index or ...]
     for name, child in old.groups.items():
-        _copy_group(child, new.createGroup(name), replaced, data)
+        _copy_group(child, new.createGroup(name), replaced)
+
+
+def _holds(dtype: Any, value: Any) -> bool:
+    with np.errstate(all="ignore"), contextlib.suppress(ValueError):
+        return bool(dtype.kind == "f" or np.all(np.asarray(value).astype(dtype) == value))
+    return False
 
 
 def _copy_type(variable: Any, group: Any) -> Any:

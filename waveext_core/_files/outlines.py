@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,18 +21,11 @@ from .field import direction_of
 from .formats import TEXT_READER, load, reader_name
 from .source import MAX_CELLS, FileOrBytes, Source
 from .table import read_table
+from .vectors import is_vector, read_kml, read_vector, reprojected, same_system
 
 DOMAIN_SUFFIXES = (
-    ".geojson",
-    ".json",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".tif",
-    ".tiff",
+    *(".geojson", ".json", ".kml", ".gpkg", ".zip", ".csv", ".tsv", ".txt", ".xlsx"),
+    *(".png", ".jpg", ".jpeg", ".tif", ".tiff"),
 )
 # The share of a box that a fitted domain spans.
 _FIT = 0.8
@@ -42,6 +37,7 @@ def read_domain(
     *,
     fit: ArrayLike | None = None,
     image_bounds: ArrayLike | None = None,
+    crs: str | None = None,
     invert: bool = False,
     decimal: str | None = None,
     max_cells: int = MAX_CELLS,
@@ -50,37 +46,61 @@ def read_domain(
 
     It keeps the file's coordinates; an image without any counts pixels, or covers
     ``image_bounds``. With ``fit``, it is instead scaled into the middle of that box.
+    With ``crs``, an outline in another coordinate system is moved to that one.
     ``invert`` swaps the inside and the outside of an image.
     """
     source = Source.of(file, name, min(max_cells, MAX_CELLS), decimal=decimal)
     box = None if fit is None else as_bounds(fit, "The box", "box")
-    reader = reader_name(source)
+    reader = TEXT_READER if is_vector(source) else reader_name(source)
     try:
         if reader == TEXT_READER:
-            return _read_polygon(source, box)
-        if reader.split(".")[0] in ("images", "tiff"):
-            return _read_raster(source, reader, box, image_bounds, invert)
+            return _read_polygon(source, box, crs, image_bounds)
+        if reader.split(".")[0] in ("images", "raster"):
+            return _read_raster(source, reader, box, image_bounds, invert, crs)
     except InputError as error:
         raise (error if error.argument == "file" else source.error(str(error))) from None
-    raise source.error("an outline must be GeoJSON, a CSV of corners or a black-and-white image.")
+    raise source.error(
+        "an outline must be GeoJSON, KML, a Shapefile, a GeoPackage, a table of corners or a "
+        "black-and-white image."
+    )
 
 
-def _read_polygon(source: Source, box: Bounds | None) -> Domain:
-    source.max_cells = min(source.max_cells, 2 * MAX_VERTICES)
-    text = source.text().lstrip()
-    if text.startswith("{") or source.name.lower().endswith("json"):
-        with source.decoding("GeoJSON"):
-            document = json.loads(text)
-            parts, is_map = list(_polygons(document)), "crs" not in document
-        if not parts:
-            raise source.error("it holds no Polygon or MultiPolygon, and no closed line.")
-    else:
+def _parts(source: Source) -> tuple[list[list[Any]], str | None, bool]:
+    """The rings of each area, the coordinate system stated, and whether degrees are likely."""
+    if is_vector(source):
+        shapes, stated = read_vector(source)
+        return [rings for shape in shapes for rings in _polygons(shape)], stated, False
+    text = "" if source.head().startswith(b"PK") else source.text().lstrip()
+    if text.startswith("<"):
+        return read_kml(text, source), "EPSG:4326", True
+    if not (text.startswith("{") or source.name.lower().endswith("json")):
         parts, is_map = _corners(source)
+        return parts, None, is_map
+    with source.decoding("GeoJSON"):
+        document = json.loads(text)
+        parts, system = list(_polygons(document)), str(document.get("crs") or "")
+    # Only a code is taken from the name: GDAL would fetch an address.
+    code = re.search(r"EPSG\D+(?:[\d.]+[:/])?(\d{4,6})\b", system, re.IGNORECASE)
+    return parts, code and f"EPSG:{code[1]}", not system or "CRS84" in system
+
+
+def _read_polygon(
+    source: Source, box: Bounds | None, crs: str | None, near: ArrayLike | None
+) -> Domain:
+    source.max_cells = min(source.max_cells, 2 * MAX_VERTICES)
+    parts, stated, is_map = _parts(source)
+    if not parts:
+        raise source.error("it holds no Polygon or MultiPolygon, and no closed line.")
     geometry = Polygon._from_geometry(build_geometry(parts))._geometry
+    low, high = np.reshape(geometry.bounds, (2, 2))
+    in_degrees = max(-low[1], high[1]) <= 90 and max(-low[0], high[0]) <= 360
+    # GeoJSON should be in degrees, but is often in the coordinates of the map that it goes with.
+    apart = near is None or not geometry.intersects(shapely.box(*np.transpose(near).ravel()))
+    if crs and (stated or (is_map and in_degrees and apart)):
+        geometry = reprojected(geometry, stated or "EPSG:4326", crs, source)
     if box is not None:
-        low, high = np.reshape(geometry.bounds, (2, 2))
         # Away from the equator, a degree of longitude is shorter than one of latitude.
-        in_degrees = is_map and max(-low[1], high[1]) <= 90 and max(-low[0], high[0]) <= 360
+        in_degrees &= is_map or bool(stated and re.match("EPSG:4[23]..$|GEOG", stated))
         squeeze = np.cos(np.radians(low[1] + high[1]) / 2) if in_degrees else 1
         start, stop = _fitted((high - low) * (squeeze, 1), box).T
         moved = shapely.transform(
@@ -151,9 +171,17 @@ def _corners(source: Source) -> tuple[list[list[Any]], bool]:
 
 
 def _read_raster(
-    source: Source, reader: str, box: Bounds | None, bounds: ArrayLike | None, invert: bool
+    source: Source,
+    reader: str,
+    box: Bounds | None,
+    bounds: ArrayLike | None,
+    invert: bool,
+    crs: str | None,
 ) -> Domain:
-    field = load(reader)(source, any_colour=True)
+    field = load(reader)(source, any_colour=True)[0]
+    field = replace(field, data=field.data[...])
+    if crs and field.crs and not same_system(crs, field.crs):
+        raise source.error("its coordinate system is not the field's. Warp it to that one.")
     if field.values.ndim != 2:
         raise source.error("an outline must be one image of at least 2 × 2 pixels.")
     mask = _foreground(field.values, source) != invert

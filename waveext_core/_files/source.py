@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import io
 import math
@@ -11,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from .._base.errors import InputError, LimitError
 
@@ -20,6 +19,9 @@ MAX_CELLS = 1 << 26
 _TEXT_BYTES_PER_CELL = 24
 _MAX_TEXT_BYTES = 1 << 29
 _COMPANION_BYTES_PER_CELL = 64
+
+# A stack that is read layer by layer may be this many times the largest field.
+_MOST_LAYERS = 1024
 
 FileOrBytes = str | os.PathLike[str] | bytes
 
@@ -37,13 +39,12 @@ class Source:
     content: Path | bytes = field(repr=False)
     name: str
     max_cells: int = MAX_CELLS
-    options: dict[str, str | None] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    several: bool = False  # whether the caller takes several fields, and takes them in parts
 
     @classmethod
-    def of(
-        cls, file: FileOrBytes, name: str | None, max_cells: int, **options: str | None
-    ) -> Source:
+    def of(cls, file: FileOrBytes, name: str | None, max_cells: int, **options: Any) -> Source:
         if isinstance(file, bytes):
             source = cls(file, name or "The file", max_cells, options)
         else:
@@ -69,6 +70,15 @@ class Source:
         with self.open() as stream:
             return stream.read(count)
 
+    def beside(self, name: str) -> Path | None:
+        """The file next to this one whose name follows a pattern such as "{stem}.prj"."""
+        if isinstance(self.content, bytes):
+            return None
+        stem, own = self.content.stem, self.content.name
+        start, _, suffix = name.format(stem=stem, name=own).rpartition(".")
+        paths = (self.content.with_name(f"{start}.{end}") for end in (suffix, suffix.upper()))
+        return next((path for path in paths if path.is_file()), None)
+
     def error(self, reason: str) -> InputError:
         return InputError(f"{self.name}: {reason}", "file")
 
@@ -78,18 +88,30 @@ class Source:
             f"{self.name}: {reason} Choose with --{option}: {shown}.", option, choices
         )
 
-    def choose_variable(self, likely: Sequence[str], possible: Sequence[str]) -> str:
-        """The variable that was asked for, or else the only likely one."""
-        wanted = self.options.get("variable")
+    def choose(
+        self, likely: Sequence[str], possible: Sequence[str], together: bool = False
+    ) -> list[str]:
+        """The variables asked for, or else the only likely one, or all that belong ``together``."""
+        wanted, likely = self.options.get("variable"), list(likely or possible)
         if not possible:
             raise self.error("it holds no array of numbers.")
-        if wanted is not None:
-            if wanted in possible:
-                return wanted
-            raise self.ambiguity(f"it has no field named {wanted!r}.", "variable", possible)
-        if len(likely or possible) > 1:
-            raise self.ambiguity("it holds several fields.", "variable", likely or possible)
-        return (likely or possible)[0]
+        if wanted in possible:
+            return [wanted]
+        if wanted is None or wanted == "all":
+            if len(likely) > 1 and not (self.several and (together or wanted)):
+                more = " Name one, or several with commas, or all." * self.several
+                raise self.ambiguity(f"it holds several fields.{more}", "variable", likely)
+            return likely
+        names = [name.strip() for name in wanted.split(",")] if self.several else [wanted]
+        for name in names:
+            if name not in possible:
+                raise self.ambiguity(f"it has no field named {name!r}.", "variable", possible)
+        return list(dict.fromkeys(names))
+
+    def check_stack(self, shape: Sequence[int]) -> None:
+        """Like `check_shape`, but a long stack passes if the caller takes it in parts."""
+        streams = self.several and 0 < math.prod(shape) <= _MOST_LAYERS * self.max_cells
+        self.check_shape(shape[-2:] if streams else shape)
 
     def check_shape(self, shape: Sequence[int]) -> None:
         """Refuse an array from its header, before it is decoded."""
@@ -104,7 +126,7 @@ class Source:
 
     def check_companions(self, size: int) -> None:
         """Refuse to copy ``size`` bytes of the file's other arrays into the output."""
-        limit = _COMPANION_BYTES_PER_CELL * self.max_cells
+        limit = _COMPANION_BYTES_PER_CELL * self.max_cells + 16 * self.size * self.several
         if size > limit:
             raise LimitError(
                 f"{self.name}: its other arrays unpack to {size:,} bytes; at most {limit:,} are "
@@ -120,44 +142,47 @@ class Source:
         except (InputError, MemoryError, PermissionError):
             raise
         except Exception as error:
-            detail = str(getattr(error, "strerror", None) or error)[:200] or type(error).__name__
+            cause = getattr(error, "strerror", None) or error.__cause__ or error
+            detail = re.sub(r"/vsi\w+/", "", str(cause))[:200] or type(error).__name__
             raise self.error(
                 f"it cannot be read as {kind} ({detail}). It may be damaged or incomplete."
             ) from error
 
-    def text(self) -> str:
-        """The decoded content, with plain line ends."""
+    def check_text(self, size: int) -> None:
         limit = min(_MAX_TEXT_BYTES, max(1 << 20, _TEXT_BYTES_PER_CELL * self.max_cells))
-        if self.size > limit:
+        if size > limit:
             raise LimitError(
-                f"{self.name}: it has {self.size:,} bytes; the limit for text is {limit:,}. "
+                f"{self.name}: it has {size:,} bytes; the limit for text is {limit:,}. "
                 "Crop it, or use a binary format such as NetCDF.",
                 "file",
             )
-        raw = self.head(limit)
+
+    def decoded(self) -> tuple[str, str]:
+        """The content as text, and the encoding that turns it back into the same bytes."""
+        self.check_text(self.size)
+        raw = self.head(self.size)
         try:
-            text = raw.decode(_encoding(raw))
+            return raw.decode(_encoding(raw)), _encoding(raw)
         except UnicodeDecodeError:
             # Digits and separators are the same in all legacy code pages; only labels differ.
-            text = raw.decode("cp1252", errors="replace")
-        text = text.rstrip("\x1a\x00").replace("\ufeff", "")
-        if "\x00" in text:
+            encoding = "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", raw) else "cp1252"
+            return raw.decode(encoding), encoding
+
+    def text(self) -> str:
+        """The decoded content, with plain line ends."""
+        text = self.decoded()[0].rstrip("\x1a\x00").replace("\ufeff", "")
+        if "\x00" in text or text.startswith("\xd0\xcf\x11"):
             raise self.error(
-                "it is neither text nor a NumPy, NetCDF, PNG, JPEG or TIFF file. "
+                "it is neither text nor a NumPy, NetCDF, PNG, JPEG, TIFF or .xlsx file. "
                 "Export it in one of these formats, or as CSV."
             )
-        return re.sub(r"\r+\n|\r+", _line_ends, text) if "\r" in text else text
-
-
-def _line_ends(match: re.Match[str]) -> str:
-    return "\n" if match[0].endswith("\n") else "\n" * len(match[0])
+        return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def _encoding(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if raw.startswith("\ufeff".encode(encoding)):
+            return encoding
     start = raw[:400]
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 4:  # UTF-16 without its mark

@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import importlib
 import io
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
 _COMMANDS = {
     "serve": "serve the dashboard",
-    "extend": "fill the gaps of a gridded field in a file",
+    "extend": "fill the gaps of a field or table in a file",
     "bench": "compare speed and accuracy with other libraries",
     "reproduce": "recompute the paper's tables and figures as an HTML report",
 }
@@ -41,12 +42,22 @@ def _allow_any_character() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _with_signs_attached(words: Sequence[str]) -> list[str]:
+    """argparse takes the values in ``--bounds -1,1`` and ``--nodata -3.4e38`` for flags."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+ -(\.?\d|inf).*", f"{joined[-1]} {word}"):
+            word = f"{joined.pop()}={word}"
+        joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     _allow_any_character()
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words = ["serve", "--show", *words]
-    arguments = _parser(words[0]).parse_args(words)
+    arguments = _parser(words[0]).parse_args(_with_signs_attached(words))
     try:
         return int(arguments.run(arguments) or 0)
     except (ValueError, OSError) as error:

@@ -5,7 +5,6 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from waveext_app.commands import main
 from waveext_core._files import arrays, read_field
 
 Y, X = np.mgrid[:12, :16]
@@ -14,18 +13,9 @@ HOLE = (abs(X - 10) <= 2) & (abs(Y - 3) <= 1)
 HOLED = np.where(HOLE, np.nan, RAMP)
 
 
-@pytest.fixture
-def extend(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    np.save("in.npy", HOLED)
-
-    def run(line, status=0):
-        code = main(["extend", *line.split()])
-        output = "".join(capsys.readouterr())
-        assert code == status, output
-        return output
-
-    return run
+@pytest.fixture(autouse=True)
+def holed_ramp(tmp_path):
+    np.save(tmp_path / "in.npy", HOLED)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "npy", "npz", "nc", "tif"])
@@ -81,6 +71,44 @@ def test_a_padded_geotiff_stays_in_place(extend):
     assert read_field("out.tif").bounds == ((460, 700), (780, 900))
 
 
+def test_flags_choose_the_gaps_and_limit_the_values(extend):
+    np.save("wide.npy", np.where((X > 13) | HOLE, np.nan, RAMP))
+    np.save("mask.npy", X < 11)
+    for flags, left in [
+        ("--max-gap 20", X > 13),
+        ("--max-distance 1", (X > 14) | ((Y == 3) & (abs(X - 10) < 2))),
+        ("--where mask.npy", (X > 13) | (HOLE & (X > 10))),
+    ]:
+        assert f"{left.sum()} stay empty" in extend(f"wide.npy out.npy {flags}")
+        assert_allclose(np.load("out.npy"), np.where(left, np.nan, RAMP))
+    np.save("falling.npy", np.r_[np.linspace(1, -0.9, 20), [np.nan] * 10])
+    for bounds in ("-1,1", "-1,inf", "-1e0,"):
+        extend(f"falling.npy out.npy --bounds {bounds} --nodata -3.4e38")
+        assert -1 <= np.load("out.npy").min() < -0.9
+    np.save("wind.npy", [330, 340, 350, np.nan, np.nan, 20, 30, 40])
+    extend("wind.npy out.npy --angles degrees")
+    assert np.load("out.npy")[4] == pytest.approx(10, abs=1)
+
+
+@pytest.mark.parametrize("pad", ["0:4,2", "x=2,y=0:4"])
+def test_padding_at_each_end(extend, pad):
+    extend(f"in.npy out.npy --pad {pad}")
+    assert np.load("out.npy").shape == (16, 20)
+    assert_array_equal(np.load("out.npy")[:12, 2:-2][~HOLE], RAMP[~HOLE])
+
+
+def test_warnings_of_the_engine_are_notes(extend):
+    np.save("stray.npy", np.where((X == 0) & (Y == 0), 1e20, HOLED))
+    notes = [line for line in extend("stray.npy out.npy").splitlines() if "1e+20" in line]
+    assert len(notes) == 2 and all(line.startswith("waveext: note: ") for line in notes)
+
+
+def test_a_picture_keeps_the_gaps_that_are_left(extend):
+    Image.fromarray(np.dstack([RAMP, 255 * ~HOLE]).astype(np.uint8)).save("in.png")
+    extend("in.png out.png --max-gap 3")
+    assert_array_equal(read_field("out.png").data, HOLED)
+
+
 def test_the_input_is_replaced_only_when_asked(extend, tmp_path):
     (tmp_path / "link.npy").symlink_to("in.npy")
     for output in ("in.npy", "./in.npy", "link.npy"):
@@ -111,6 +139,8 @@ def test_a_failed_write_leaves_the_old_output(extend, tmp_path, monkeypatch):
         ("in.npy absent/out.npy", "folder does not exist"),
         ("in.npy out.npy --periodic time", "Its axes are y, x"),
         ("in.npy out.npy --pad -1", "pad"),
+        ("in.npy out.npy --pad 1,2,3", "pad"),
+        ("in.npy out.npy --bounds 2,1", "bounds"),
         ("in.npy out.npy --max-bytes 1e3", "max_bytes"),
         ("in.npy out.npy --keep far.csv", "covers no cell"),
     ],

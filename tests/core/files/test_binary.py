@@ -239,7 +239,9 @@ def test_without_h5py_only_netcdf4_uploads_are_refused(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     for model in ("NETCDF3_CLASSIC", "NETCDF4"):
         xr.DataArray(FIELD, name="v").to_netcdf(tmp_path / model, format=model, engine="netcdf4")
-    assert_array_equal(netcdf._read_upload(Source(tmp_path / "NETCDF3_CLASSIC", "a")).data, FIELD)
+    assert_array_equal(
+        netcdf._read_upload(Source(tmp_path / "NETCDF3_CLASSIC", "a"))[0].data, FIELD
+    )
     assert_array_equal(read_field(tmp_path / "NETCDF4").data, FIELD)
     with pytest.raises(InputError, match="pip install h5py"):
         netcdf._read_upload(Source(tmp_path / "NETCDF4", "a"))
