@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import io
 import textwrap
+from typing import Any
 
 import numpy as np
 
 from waveext_core import Domain, Polygon
 
-from ..engine import Combination, Grid, Raster
+from ..engine import Array, Combination, Grid, Raster
 from .experiments.experiment import Outcome
 from .experiments.field import FieldExperiment, FieldOutcome
 from .experiments.function import ZERO_PADDING, FunctionExperiment
 
 DATA_FILE = "waveext-data.npz"
 _VERSION = 1
+_BETWEEN = 0.382  # of the step between samples; halfway, an odd error would vanish
 _MAX_POINTS = {1: 2**16, 2: 512, 3: 64}
 _MASK_READER = '''
 def from_mask(packed, shape, bounds):
@@ -38,16 +40,32 @@ def data_file(outcome: Outcome) -> bytes:
     """An .npz file with the result on a grid, indexed [x, y, z], and the coefficients."""
     fit = outcome.fit
     if isinstance(outcome, FieldOutcome):
-        axes, extra = outcome.experiment.centres, {"original": outcome.experiment.values}
+        axes = outcome.experiment.centres
+        extra: dict[str, Any] = {"original": outcome.experiment.values}
     else:
         counts = tuple(
             min(n * q, _MAX_POINTS[fit.ndim]) for n, q in zip(fit.n, fit.oversampling, strict=True)
         )
-        axes, extra = Grid(fit.box, counts, (1,) * fit.ndim).axes(), {}
+        axes = Grid(fit.box, counts, (1,) * fit.ndim).axes()
+        extra = _between_samples(outcome, axes)
     arrays = dict(zip("xyz", axes, strict=False)) | outcome.sample(axes)._asdict() | extra
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, version=_VERSION, coefficients=fit.coefficients, **arrays)
     return buffer.getvalue()
+
+
+def _between_samples(outcome: Outcome, axes: list[Array]) -> dict[str, Any]:
+    """On the samples themselves the error is only the residual, which may hide most of it."""
+    grid = Grid(outcome.fit.box, outcome.fit.n, outcome.fit.oversampling)
+    moved = [
+        line + _BETWEEN * (high - low) / count
+        for line, (low, high), count in zip(axes, grid.box, grid.shape, strict=True)
+    ]
+    return {f"{name}_between": line for name, line in zip("xyz", moved, strict=False)} | {
+        "error_between": outcome.sample(moved).error,
+        "max_error": outcome.error,
+        "max_error_at": outcome.worst,
+    }
 
 
 def script(outcome: Outcome) -> str:

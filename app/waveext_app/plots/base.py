@@ -33,12 +33,21 @@ from ..resources import static
 
 BLUE, ORANGE, GREEN, GREY = "#2f7de1", "#dd6f0b", "#14996b", "#848e9c"
 SERIES = (BLUE, ORANGE, GREEN, "#cf4f9b", "#8f6be0", "#1499b3", "#a88a00", "#e0483e", GREY)
+INK, DARK, CYAN = "#ff3d71", "#10141c", "#35e0ff"
 VALUES, MAGNITUDES, SIGNED = Viridis256, Inferno256, tuple(diverging)
 
 _ON_LIGHT_AND_DARK = "#737f8f"
-_FONT = "system-ui, Helvetica, Arial, sans-serif"
+FONT = "system-ui, Helvetica, Arial, sans-serif"
+NUMBERS = static("numbers.js")
+NOTE_STYLE: dict[str, Any] = {
+    "text_font_size": "12px",
+    "text_color": DARK,
+    "background_fill_color": "white",
+    "background_fill_alpha": 0.8,
+    "padding": (4, 1),
+}
 _KEY_LINE = 15
-_TICK_TEXT: dict[str, Any] = {"major_label_text_font": _FONT, "major_label_text_font_size": "11px"}
+_TICK_TEXT: dict[str, Any] = {"major_label_text_font": FONT, "major_label_text_font_size": "11px"}
 # With these borders a map's frame is square if the plot is 10 pixels taller than it is wide.
 MAP_BORDERS: dict[str, Any] = {"min_border_left": 34, "min_border_bottom": 48}
 CHART_BORDERS: dict[str, Any] = {"min_border_left": 44, "min_border_bottom": 38}
@@ -89,7 +98,7 @@ def dress(plot: Plot, name: str, x_label: str, y_label: str) -> None:
         axis.update(
             major_label_policy=policy,
             axis_label=label,
-            axis_label_text_font=_FONT,
+            axis_label_text_font=FONT,
             axis_label_text_font_style="normal",
             axis_label_text_font_size="12px",
             axis_label_standoff=1,
@@ -110,10 +119,9 @@ class Numbers:
     """Writes ticks and hover values plainly, or as powers of ten if they are logarithms."""
 
     def __init__(self) -> None:
-        code = static("numbers.js")
         self.ticker = AdaptiveTicker(num_minor_ticks=0)
-        self.ticks = CustomJSTickFormatter(code=f"{code}\nreturn tick_text(tick, log)")
-        self.hover = CustomJSHover(code=f"{code}\nreturn hover_text(value, log)")
+        self.ticks = CustomJSTickFormatter(code=f"{NUMBERS}return tick_text(tick, log)")
+        self.hover = CustomJSHover(code=f"{NUMBERS}return hover_text(value, log)")
         self._logarithmic: bool | None = None
         self.use(logarithmic=False)
 
@@ -154,14 +162,11 @@ class Key:
         )
         self._labels = LabelSet(
             source=self._source,
-            x=int(right),
             y=int(not bottom),
-            x_offset=-8 if right else 8,
-            text_align="right" if right else "left",
             y_offset="down",
             text="text",
             text_color="colour",
-            text_font=value(_FONT),
+            text_font=value(FONT),
             text_font_size="12px",
             text_font_style="bold",
             text_baseline="top",
@@ -170,6 +175,12 @@ class Key:
         )
         _add_frame_ranges(plot)
         plot.add_layout(self._labels)
+        self.align(right=right)
+
+    def align(self, *, right: bool) -> None:
+        self._labels.update(
+            x=int(right), x_offset=-6 if right else 6, text_align="right" if right else "left"
+        )
 
     def show(self, lines: Sequence[tuple[str, str]]) -> None:
         """Each line is a text and its colour."""
@@ -188,15 +199,7 @@ class Notes:
     def __init__(self, plot: Plot) -> None:
         columns = ("x", "y", "text", "anchor")
         self.source = ColumnDataSource({key: [] for key in columns}, name=f"{plot.name}.notes")
-        text = Text(
-            anchor="anchor",
-            text_font=value(_FONT),
-            text_font_size="12px",
-            text_color="#10141c",
-            background_fill_color="white",
-            background_fill_alpha=0.8,
-            padding=(4, 1),
-        )
+        text = Text(anchor="anchor", text_font=value(FONT), **NOTE_STYLE)
         _add_frame_ranges(plot)
         plot.add_glyph(
             self.source, text, x_range_name="frame", y_range_name="frame", level="annotation"
@@ -250,5 +253,5 @@ def decades_around(values: Sequence[float], headroom: float = 0.0) -> tuple[floa
     Over two decades or fewer, Bokeh would crowd the axis with linear ticks.
     """
     low, high = math.floor(math.log10(min(values)) - 0.1), math.log10(max(values))
-    top = math.ceil(high + 0.1 + headroom * max(high - low, 1))
+    top = math.ceil(high + 0.1 + headroom * max(high - math.log10(min(values)), 1))
     return 10.0**low, 10.0 ** max(top, low + 2.01)

@@ -21,7 +21,8 @@ from .raster import Raster
 _COLOURS = dict(zip(PLACES, (base.BLUE, base.ORANGE, base.GREEN), strict=True))
 _MARKERS = dict(zip(PLACES, ("circle", "triangle", "square"), strict=True))
 _SYMBOLS = dict(zip(PLACES, "●▲■", strict=True))
-_KEY_ROOM = 0.3
+_ROUNDING = 1e-14
+_BELOW_FINEST = 1e-4
 _SHIFTS = dict(zip(PLACES, (-0.2, 0.0, 0.2), strict=True))
 
 
@@ -37,18 +38,19 @@ class SpectrumPlot:
         )
         self._dots = ColumnDataSource({"x": [], "y": [], "colour": []}, name=f"{name}.dots")
         self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": []})
-        columns = ("x", "y", "colour", "marker", "level", "place", "count")
+        columns = ("x", "y", "height", "colour", "marker", "level", "place", "count")
         self._peaks = ColumnDataSource({key: [] for key in columns}, name=f"{name}.peaks")
         plot.add_glyph(
             self._dots, Scatter(size=3.5, fill_color="colour", fill_alpha=0.5, line_color=None)
         )
         plot.add_glyph(self._lines, MultiLine(line_color="colour", line_width=1.5))
         peaks = plot.add_glyph(
-            self._peaks, Scatter(size=8, marker="marker", fill_color="colour", line_color=None)
+            self._peaks,
+            Scatter(y="height", size=8, marker="marker", fill_color="colour", line_color=None),
         )
         tooltips = [("level", "@level"), ("wavelets", "@count @place"), ("largest", "@y{%.2e}")]
         plot.add_tools(HoverTool(renderers=[peaks], tooltips=tooltips, formatters={"@y": "printf"}))
-        base.Key(plot, bottom=True).show([(f"{_SYMBOLS[p]} {p}", _COLOURS[p]) for p in PLACES])
+        self._key = base.Key(plot, bottom=True)
 
     def show(self, groups: Sequence[Group]) -> None:
         xs = [group.level + _SHIFTS[group.place] for group in groups]
@@ -56,14 +58,22 @@ class SpectrumPlot:
         peaks = [float(group.dots[0]) for group in groups]
         counts = [len(group.dots) for group in groups]
         dots = np.concatenate([group.dots for group in groups])
+        low, high = _axis(groups)
+        heights = [max(peak, 1.4 * low) for peak in peaks]
         packed = np.array([int(f"{colour[1:]}ff", 16) for colour in colours], np.uint32)
-        base.set_data(self._dots, x=np.repeat(xs, counts), y=dots, colour=np.repeat(packed, counts))
+        base.set_data(
+            self._dots,
+            x=np.repeat(xs, counts).astype(np.float32),
+            y=dots,
+            colour=np.repeat(packed, counts),
+        )
         base.set_data(
             self._peaks,
             x=xs,
             y=peaks,
+            height=heights,
             colour=colours,
-            marker=[_MARKERS[group.place] for group in groups],
+            marker=[_MARKERS[g.place] if g.dots[0] > low else "inverted_triangle" for g in groups],
             level=[group.level for group in groups],
             place=[group.place for group in groups],
             count=[group.size for group in groups],
@@ -72,18 +82,25 @@ class SpectrumPlot:
         base.set_data(
             self._lines,
             xs=[[xs[i] for i in indices] for indices in members],
-            ys=[[peaks[i] for i in indices] for indices in members],
+            ys=[[heights[i] for i in indices] for indices in members],
             colour=list(_COLOURS.values()),
         )
         self._ticker.interval = 1 if groups[-1].level <= 10 else 2
         base.set_range(self.model.x_range, -0.5, groups[-1].level + 0.5)
-        low, high = base.decades_around([dots.min(), dots.max()])
-        coarse = min(group.dots[-1] for group in groups if 2 * group.level <= groups[-1].level + 1)
-        below_the_dots = coarse * (coarse / high) ** _KEY_ROOM
-        base.set_range(self.model.y_range, min(low, below_the_dots), high)
+        base.set_range(self.model.y_range, low, high)
+        key = [(f"{_SYMBOLS[p]} {p}", _COLOURS[p]) for p in PLACES]
+        self._key.show(key + [("▼ below the axis", base.GREY)] * (min(peaks) <= low))
 
     def clear(self) -> None:
         base.clear_data(self._dots, self._lines, self._peaks)
+
+
+def _axis(groups: Sequence[Group]) -> tuple[float, float]:
+    """Room for each group's largest, but not so much that the slowest decay looks flat."""
+    peaks = [float(group.dots[0]) for group in groups]
+    finest = max(peak for peak, g in zip(peaks, groups, strict=True) if g.level == groups[-1].level)
+    smallest = min(peak for peak in peaks if peak > _ROUNDING * max(peaks))
+    return base.decades_around([max(smallest / 10, finest * _BELOW_FINEST), max(peaks)])
 
 
 class MapPlot:
@@ -96,7 +113,7 @@ class MapPlot:
         numbers.use(logarithmic=True)
         plot.add_glyph(self._dividers, Segment(line_color="white", line_alpha=0.45))
         plot.add_glyph(
-            self._mark, Scatter(size=15, fill_color=None, line_color="#35e0ff", line_width=2.5)
+            self._mark, Scatter(size=15, fill_color=None, line_color=base.CYAN, line_width=2.5)
         )
         hover = HoverTool(renderers=[self._raster.renderer], formatters={"@image": numbers.hover})
         hover.tooltips = [("size", "@image{custom}")]

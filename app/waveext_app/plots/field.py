@@ -14,14 +14,17 @@ from bokeh.models import (
     Line,
     PanTool,
     Range1d,
-    VStrip,
     WheelZoomTool,
 )
 
 from ..engine import Bounds
 from ..model.experiments.pictures import Picture
+from ..model.experiments.slices import Slices
 from . import base
+from .curves import Curves
+from .marks import Marks
 from .raster import Raster
+from .slices import SidePlots
 
 _ZOOM_STEPS = 100_000
 
@@ -32,12 +35,18 @@ class Viewport:
     def __init__(self) -> None:
         self.ranges = Range1d(), Range1d()
         self.box: Bounds | None = None
+        self._whole: Bounds | None = None
 
-    def aim(self, box: Bounds, extent: Bounds) -> None:
-        """Only a new box moves the view, so that a late picture cannot undo the visitor's zoom."""
-        if box != self.box:
-            self.box = box
-            pairs = zip(self.ranges, _square(box), _square(extent), strict=False)
+    def aim(self, box: Bounds, extent: Bounds, whole: Bounds | None = None) -> None:
+        """Only a new box moves the view, so that a late picture cannot undo the visitor's zoom.
+
+        ``whole`` is all that is drawn, if that is more than the box.
+        """
+        whole = whole or box
+        if (box, whole) != (self.box, self._whole):
+            self.box, self._whole = box, whole
+            seen = whole if extent == box else extent
+            pairs = zip(self.ranges, _square(whole), _square(seen), strict=False)
             for target, (low, high), (start, end) in pairs:
                 target.bounds = low, high  # first, or the browser clamps the ends to the old box
                 target.update(start=start, end=end)
@@ -63,22 +72,22 @@ class FieldPlot:
         # Not a module: Bokeh would pause to import it while it builds a tab, and a widget that
         # changes during that pause throws.
         self._is_known = CustomJS(code="return !isNaN(cb_data.value)", module=False)
-        self._labels: tuple[str, ...] = ()
         self._outline = ColumnDataSource({"x": [], "y": []}, name=f"{name}.outline")
         self.intervals = ColumnDataSource({"x0": [], "x1": []}, name=f"{name}.intervals")
-        self._curve: ColumnDataSource | None = None
+        self._curves: Curves | None = None
+        self._sides: SidePlots | None = None
+        self._arranged: tuple[object, ...] = ()
         self._raster = Raster(plot)
         self._image_hover = self._hover(self._raster.renderer, "mouse")
         plot.add_glyph(
             self._outline,
-            Line(line_color="#10141c", line_width=3.2, line_alpha=0.75, line_join="round"),
+            Line(line_color=base.DARK, line_width=3.2, line_alpha=0.75, line_join="round"),
         )
         plot.add_glyph(self._outline, Line(line_color="white", line_width=1.3, line_join="round"))
-        self._notes = base.Notes(plot)
-        self._coordinate_axis: dict[str, Any] = {
-            "ticker": base.axes(plot)[1].ticker,
-            "formatter": base.axes(plot)[1].formatter,
-        }
+        self._marks, self._notes = Marks(plot), base.Notes(plot)
+        self._plain_ticks = [
+            {"ticker": axis.ticker, "formatter": axis.formatter} for axis in base.axes(plot)
+        ]
         self._navigation: list[Any] = []
         if viewport is not None:
             self._navigation = [WheelZoomTool(maintain_focus=False, zoom_on_axis=False)]
@@ -88,17 +97,29 @@ class FieldPlot:
 
     def show(self, picture: Picture, palette: Sequence[str] | None = None) -> None:
         self.picture = picture
-        self.viewport.aim(picture.box, picture.extent)
-        self._numbers.use(logarithmic=picture.logarithmic)
-        if picture.values.ndim == 1:
-            self._show_curve(picture)
+        slices = picture if isinstance(picture, Slices) else None
+        self.viewport.aim(picture.box, picture.extent, slices.sheet.bounds if slices else None)
+        self._arrange(picture, sliced=slices is not None)
+        pictures = [picture, *(slices.sides if slices else ())]
+        if self._curves is not None and picture.values.ndim == 1:
+            self._curves.show(picture)
         else:
-            default = base.MAGNITUDES if picture.logarithmic else base.VALUES
-            self._show_image(picture, palette or default)
+            log = picture.logarithmic
+            palette = palette or (base.MAGNITUDES if log else base.VALUES)
+            self._raster.show(
+                picture.values, picture.extent, picture.limits, palette, logarithmic=log
+            )
             gap = np.full((1, 2), np.nan)
-            points = np.concatenate([gap, *(p for c in picture.outline for p in (c, gap))])
+            curves = [part for shown in pictures for c in shown.outline for part in (c, gap)]
+            points = np.concatenate([gap, *curves])
             base.set_data(self._outline, x=points[:, 0], y=points[:, 1])
-            self._notes.show(bottom_right=picture.names[0], top_left=picture.names[1])
+        remarks = self._marks.show(pictures)
+        if self._sides is not None and slices is not None:
+            has_room = picture.extent == picture.box  # the free quarter is in view
+            self._sides.show(slices, remarks * has_room)
+            remarks *= not has_room
+        across, up = picture.names if picture.values.ndim == 2 and not slices else ("", "")
+        self._notes.show(bottom_right=across, top_left=up, bottom_left="\n".join(remarks))
 
     def allow_panning(self, allowed: bool) -> None:
         """While there is nowhere to pan to, a finger on the plot should scroll the page."""
@@ -106,58 +127,46 @@ class FieldPlot:
 
     def clear(self) -> None:
         self.picture = None
-        base.clear_data(
-            self._raster.source, self._outline, self.intervals, *filter(None, [self._curve])
-        )
+        self._empty()
 
-    def _show_image(self, picture: Picture, palette: Sequence[str]) -> None:
-        if self._curve is not None:
-            base.clear_data(self._curve, self.intervals)
-            self._arrange(curve=False)
-        for axis in base.axes(self.model):
-            axis.axis_label = ""
-        if self._labels != (labels := (*picture.names, picture.quantity)):
-            self._labels = labels
-            fields = "$x{0.[000]}", "$y{0.[000]}", "@image{custom}"
-            self._image_hover.tooltips = list(zip(labels, fields, strict=True))
-        self._raster.show(
-            picture.values, picture.extent, picture.limits, palette, logarithmic=picture.logarithmic
-        )
-
-    def _show_curve(self, picture: Picture) -> None:
-        if self._curve is None:
-            self._curve = ColumnDataSource({"x": [], "y": []}, name=f"{self.model.name}.curve")
-            self._heights = Range1d()
-            strip = VStrip(
-                fill_color=base.BLUE, fill_alpha=0.12, line_color=base.BLUE, line_alpha=0.5
-            )
-            self.model.add_glyph(self.intervals, strip)
-            line = self.model.add_glyph(
-                self._curve, Line(line_color=base.BLUE, line_width=2, line_join="round")
-            )
-            self._curve_hover = self._hover(line, "vline")
+    def _empty(self) -> None:
         base.clear_data(self._raster.source, self._outline, self._notes.source)
-        self._arrange(curve=True)
-        low, high = picture.limits
-        base.set_range(self._heights, low - (high - low) / 20, high + (high - low) / 20)
-        base.axes(self.model)[0].axis_label = picture.names[0]
-        base.axes(self.model)[1].axis_label = picture.quantity
-        self._curve_hover.tooltips = [
-            (picture.names[0], "@x{0.[0000]}"),
-            (picture.quantity, "@y{custom}"),
-        ]
-        ends = np.reshape(picture.outline, (-1, 2))
-        base.set_data(self.intervals, x0=ends[:, 0], x1=ends[:, 1])
-        base.set_data(self._curve, x=picture.axes[0], y=picture.values)
+        for layer in (self._marks, self._curves, self._sides):
+            if layer is not None:
+                layer.clear()
 
-    def _arrange(self, *, curve: bool) -> None:
-        self._raster.bar.visible = not curve
-        self.model.update(**(base.CHART_BORDERS if curve else base.MAP_BORDERS))
-        self.model.y_range = self._heights if curve else self.viewport.ranges[1]
-        numbers = {"ticker": self._numbers.ticker, "formatter": self._numbers.ticks}
-        base.axes(self.model)[1].update(**(numbers if curve else self._coordinate_axis))
+    def _arrange(self, picture: Picture, *, sliced: bool) -> None:
+        """Set all that stays the same from one frame of a drag to the next."""
+        names, quantity, plot = picture.names, picture.quantity, self.model
+        if self._arranged == (wanted := (names, quantity, picture.logarithmic, sliced)):
+            return
+        self._arranged = wanted
+        self._empty()
+        self._numbers.use(logarithmic=picture.logarithmic)
+        is_curve, ticks, labels = len(names) == 1, self._plain_ticks, ("", "")
+        if is_curve:
+            if self._curves is None:
+                self._curves = Curves(plot, self.intervals)
+                self._curve_hover = self._hover(self._curves.renderer, "vline")
+            self._curve_hover.tooltips = [(names[0], "@x{0.[0000]}"), (quantity, "@y{custom}")]
+            ticks = [ticks[0], {"ticker": self._numbers.ticker, "formatter": self._numbers.ticks}]
+            plot.y_range, labels = self._curves.heights, (names[0], quantity)
+        else:
+            fields = "$x{0.[000]}", "$y{0.[000]}", "@image{custom}"
+            self._image_hover.tooltips = list(zip((*names, quantity), fields, strict=True))
+            plot.y_range = self.viewport.ranges[1]
+        if sliced:
+            if self._sides is None:
+                self._sides = SidePlots(plot, self._raster)
+                self._side_hover = self._hover(self._sides.renderer, "mouse")
+            self._side_hover.tooltips = [(quantity, "@image{custom}")]
+            ticks = self._sides.ticks
+        for axis, style, label in zip(base.axes(plot), ticks, labels, strict=True):
+            axis.update(axis_label=label, **style)
+        self._raster.bar.visible = not is_curve
+        plot.update(**(base.CHART_BORDERS if is_curve else base.MAP_BORDERS))
         for tool in self._navigation:
-            tool.dimensions = "width" if curve else "both"
+            tool.dimensions = "width" if is_curve else "both"
 
     def _hover(self, renderer: Any, mode: Any) -> HoverTool:
         field = "@image" if mode == "mouse" else "@y"

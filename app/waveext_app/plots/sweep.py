@@ -7,66 +7,93 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bokeh.models import ColumnDataSource, HoverTool, MultiLine, Scatter
+import numpy as np
+from bokeh.models import (
+    ColumnDataSource,
+    CustomJSTickFormatter,
+    FixedTicker,
+    HoverTool,
+    MultiLine,
+    Scatter,
+)
 
-from ..model.experiments.sweep import Series, fitted_slope, slope_line
+from ..model.experiments.slopes import Trend, error_trend, time_trend
+from ..model.experiments.sweep import Series
 from . import base
+
+_FEW_DECADES = 3
 
 
 class SweepPlot:
+    """Points that the slope does not rest on are hollow."""
+
     def __init__(self, name: str) -> None:
         self.model = plot = base.new_plot(name, "unknowns N", "seconds", log="xy")
-        columns = ("x", "y", "colour", "method")
+        columns = ("x", "y", "colour", "method", "used")
         self._points = ColumnDataSource({key: [] for key in columns}, name=f"{name}.points")
         self._lines = ColumnDataSource({"xs": [], "ys": [], "colour": []})
         self._theory = ColumnDataSource({"xs": [], "ys": [], "colour": []}, name=f"{name}.theory")
+        plot.add_glyph(self._lines, MultiLine(line_color="colour", line_width=1.5))
         plot.add_glyph(
-            self._theory, MultiLine(line_color="colour", line_width=1.5, line_dash=[5, 4])
+            self._theory, MultiLine(line_color=base.GREY, line_width=2, line_dash=[5, 4])
         )
-        plot.add_glyph(self._lines, MultiLine(line_color="colour", line_width=2))
-        points = plot.add_glyph(self._points, Scatter(size=8, fill_color="colour", line_color=None))
+        dots = Scatter(size=7, fill_color="colour", fill_alpha="used", line_color="colour")
+        points = plot.add_glyph(self._points, dots)
         self._hover = HoverTool(renderers=[points], formatters={"@y": "printf"})
         plot.add_tools(self._hover)
         self._key = base.Key(plot)
+        axis = base.axes(plot)[1]
+        self._decades = {"ticker": axis.ticker, "formatter": axis.formatter}
+        self._steps = {
+            "ticker": FixedTicker(ticks=[k * 10.0**p for p in range(-20, 21) for k in (1, 3)]),
+            "formatter": CustomJSTickFormatter(code=f"{base.NUMBERS}return tick_text(tick, false)"),
+        }
 
     def show(self, all_series: Sequence[Series], quantity: str) -> None:
         """``quantity`` is "time" or "error"."""
-        label = "seconds" if quantity == "time" else "largest error"
-        base.axes(self.model)[1].axis_label = label
+        is_time = quantity == "time"
+        label = "seconds" if is_time else "largest error"
+        axis = base.axes(self.model)[1]
+        axis.axis_label = label
         self._hover.tooltips = [("method", "@method"), ("N", "@x{0,0}"), (label, "@y{%.3g}")]
-        lines, theory, key, rows = [], [], [], []
-        for (experiment, points), colour in zip(all_series, base.SERIES, strict=False):
-            pairs = [(p.unknowns, p.seconds if quantity == "time" else p.error) for p in points]
-            xs, ys = [x for x, y in pairs if y > 0], [y for _, y in pairs if y > 0]
-            expected = experiment.time_slope if quantity == "time" else experiment.error_slope
-            slope = fitted_slope(xs, ys)
-            if slope is not None and expected is not None:
-                theory.append((*slope_line(xs, ys, expected), colour))
-            key.append((experiment.method, slope, expected, colour))
+        lines, theory, slopes, rows = [], [], [], []
+        for (experiment, measured), colour in zip(all_series, base.SERIES, strict=False):
+            points = [p for p in measured if (p.seconds if is_time else p.error) > 0]
+            xs = [p.unknowns for p in points]
+            ys = [p.seconds if is_time else p.error for p in points]
+            expected = experiment.time_slope if is_time else experiment.error_slope
+            trend = time_trend(points) if is_time else error_trend(points)
+            if trend.slope is not None and expected is not None:
+                curve = trend.theory(np.array(xs), np.array(ys), expected)
+                theory.append((*(line.tolist() for line in curve), colour))
+            slopes.append((experiment.method, trend, expected, colour))
             lines.append((xs, ys, colour))
-            rows += [(x, y, colour, experiment.method) for x, y in zip(xs, ys, strict=True)]
+            marks = zip(xs, ys, trend.used, strict=True)
+            rows += [(x, y, colour, experiment.method, float(used)) for x, y, used in marks]
         for source, table in ((self._points, rows), (self._lines, lines), (self._theory, theory)):
-            source.data = {name: [row[i] for row in table] for i, name in enumerate(source.data)}
-        self._key.show(_key_lines(key) if rows else [])
+            columns = {name: [row[i] for row in table] for i, name in enumerate(source.data)}
+            base.set_data(source, **columns)
+        key = _key_lines(slopes) if rows else []
+        self._key.align(right=not is_time)  # times rise, and errors fall
+        self._key.show(key)
         if rows:
             xs, ys = [row[0] for row in rows], [row[1] for row in rows]
             base.set_range(self.model.x_range, *base.decades_around([*xs, 16 * min(xs)]))
-            base.set_range(
-                self.model.y_range, *base.decades_around(ys, 0.1 + 0.08 * max(len(key), 2))
-            )
+            low, high = base.decades_around(ys, 0.1 + 0.08 * len(key))
+            base.set_range(self.model.y_range, low, high)
+            axis.update(**(self._decades if high > 1.1 * 10**_FEW_DECADES * low else self._steps))
 
 
-def _key_lines(
-    slopes: Sequence[tuple[str, float | None, float | None, str]],
-) -> list[tuple[str, str]]:
-    """From each method's name, measured slope, theoretical slope and colour."""
-    lines = [("slope, and theory (dashed)", base.GREY)] if len(slopes) > 1 else []
-    for method, measured, expected, colour in slopes:
-        slope = "…" if measured is None else f"{measured:.2f}".replace("-", "−")
+def _key_lines(slopes: Sequence[tuple[str, Trend, float | None, str]]) -> list[tuple[str, str]]:
+    """From each method's name, measured trend, theoretical slope and colour."""
+    lines = []
+    for method, trend, expected, colour in slopes:
+        slope = "…" if trend.slope is None else f"{round(trend.slope, 2) + 0:.2f}".replace("-", "−")
         theory = "none" if expected is None else f"{expected:.3g}".replace("-", "−")
         if len(slopes) > 1:
             lines.append((f"{method} {slope}, {theory}", colour))
         else:
             lines += [(method, colour), (f"slope {slope}", colour)]
+            lines += [(trend.remark, colour)] * bool(trend.remark)
             lines += [(f"theory {theory} (dashed)", base.GREY)] * (expected is not None)
-    return lines
+    return [("slope, and theory (dashed)", base.GREY)] * (len(slopes) > 1) + lines

@@ -16,10 +16,11 @@ from ..model.experiments.pictures import (
     Window,
     about_zero,
     cut_position,
-    limits_of,
     on_one_scale,
     picture,
 )
+from ..model.experiments.scales import limits_of
+from ..model.state import State
 from ..plots import base, load_charts
 from ..plots.coefficients import MapPlot
 from ..plots.field import FieldPlot
@@ -28,6 +29,7 @@ from ..work.outputs import SlowOutput
 from ..work.store import Store
 from . import parts
 from .base import View
+from .freshness import Freshness
 from .toolbar import Toolbar
 
 _STEPS = {
@@ -45,6 +47,8 @@ _FLOOR = 1e-18
 
 
 class Drawing(NamedTuple):
+    outcome: Outcome
+    window: Window
     dissection: Dissection
     steps: list[Picture]
     members: str
@@ -75,6 +79,9 @@ class InsideAZ(View):
             parts.box("line", status, self._size, Toolbar(store).layout),
             parts.box("cards six", *cards, self._sets, self._sparsity, self._singular),
         )
+        self._freshness = Freshness(
+            store, State.window, [*cards, self._sets, self._sparsity, self._singular]
+        )
         key = self.in_view(lambda state: (state.members, state.window()))
         output = SlowOutput(store.new_runner(), key, self._compute, self._show, self._clear)
         store.add(output)
@@ -103,10 +110,11 @@ class InsideAZ(View):
             labels = "index", "singular value"
             singular = charts.graphs("az.singular", spectra, labels, "dots", "y")
         steps = on_one_scale([about_zero(step) for step in steps])
-        return Drawing(found, steps, members, sets, singular)
+        return Drawing(outcome, window, found, steps, members, sets, singular)
 
     def _show(self, drawing: Drawing) -> None:
         found = self._shown = drawing.dissection
+        self._freshness.shows(drawing.outcome, drawing.window)
         for plot, step in zip(self._steps, drawing.steps, strict=True):
             plot.show(step, base.SIGNED)
         count = len(found.sets[drawing.members.upper()])
@@ -136,8 +144,10 @@ class InsideAZ(View):
 
     def _clear(self) -> None:
         self._shown, self._size.object = None, ""
-        for plot in (*self._steps, self._pattern):
+        self._freshness.shows_nothing()
+        for plot in self._steps:
             plot.clear()
+        self._pattern.clear()
         self._sets.display(None, "")
         self._singular.display(None, "")
         self._sparsity.display(self._pattern.model, "")

@@ -6,7 +6,8 @@ from dataclasses import replace
 from html import escape
 
 from ..model.experiments.experiment import Outcome
-from ..model.experiments.pictures import Picture, Window, on_one_scale, scene
+from ..model.experiments.pictures import Picture, Scene, Window, on_one_scale, side_by_side
+from ..model.numerals import duration, number
 from ..model.state import State
 from ..plots.field import FieldPlot
 from ..work.jobs import Job
@@ -15,7 +16,7 @@ from ..work.placement import solve
 from ..work.store import Solved, Store
 from . import parts
 from .base import View
-from .numerals import duration, number
+from .freshness import Freshness
 from .toolbar import Toolbar
 
 _TITLES = ("Pinned: extension", "Current: extension", "Pinned: error", "Current: error")
@@ -28,8 +29,8 @@ _COLUMNS = {
 }
 _HINT = "Change any control: the pinned result stays, and both share their colour scales."
 
-Request = tuple[State, State, Window, Window]
-Comparison = tuple[list[Picture], str]
+Request = tuple[State, State, Window, Window, bool]
+Comparison = tuple[list[Picture], str, Outcome, Request]
 
 
 class Compare(View):
@@ -48,6 +49,12 @@ class Compare(View):
         buttons = (
             parts.button("Pin current", self._pin, "primary"),
             parts.button("Swap", self._swap),
+            parts.bind(
+                parts.switch({False: "Error on domain", True: "Error on box"}),
+                store,
+                lambda state: state.extension == "error",
+                lambda whole: store.update(extension="error" if whole else "box"),
+            ),
         )
         self.layout = parts.box(
             "stack",
@@ -55,6 +62,8 @@ class Compare(View):
             parts.box("cards", *cards),
             parts.box("drawer", self._table),
         )
+        self._freshness = Freshness(store, _request, cards, self._dim)
+        store.param.watch(self._dim, "stale")
         store.add(self._output)
         parts.report(self._output, self._status, "Solving the pinned problem", _HINT)
 
@@ -69,31 +78,37 @@ class Compare(View):
             store.go(replace(store.state.with_problem(store.state.pinned), pinned=current, zoom=()))
 
     def _compute(self, outcome: Outcome, request: Request, job: Job) -> Comparison:
-        pinned, current, pinned_window, window = request
+        pinned, current, pinned_window, window, on_box = request
         library, known = self.store.library, self._pinned
         if known is None or known.problem != pinned:
             other = outcome if pinned == current else solve(library.experiment(pinned), job)
             known = self._pinned = Solved(pinned, other)
 
         def draw(_: object) -> Comparison:
-            scenes = scene(known.outcome, pinned_window), scene(outcome, window)
-            pictures = on_one_scale([s.extension for s in scenes]) + on_one_scale(
-                [s.error for s in scenes]
-            )
+            scenes = Scene(known.outcome, pinned_window), Scene(outcome, window)
+            errors = [s.error_on_box if on_box else s.error for s in scenes]
+            pictures = side_by_side([s.extension for s in scenes], ("pinned", "current"))
+            pictures += on_one_scale(errors)
             rows = [
                 _row("Pinned", library.describe(pinned), known.outcome),
                 _row("Current", library.describe(current), outcome),
             ]
-            return pictures, _table(rows)
+            return pictures, _table(rows), outcome, request
 
         return job.run(draw)
 
     def _show(self, comparison: Comparison) -> None:
-        pictures, self._table.object = comparison
+        pictures, self._table.object, outcome, request = comparison
+        self._freshness.shows(outcome, request)
         for plot, picture in zip(self._plots, pictures, strict=True):
             plot.show(picture)
 
+    def _dim(self, *_: object) -> None:
+        is_stale = self._freshness.stale or self.store.stale
+        self._table.styles = {"opacity": "0.35"} if is_stale else {}
+
     def _clear(self) -> None:
+        self._freshness.shows_nothing()
         self._table.object = ""
         for plot in self._plots:
             plot.clear()
@@ -101,7 +116,8 @@ class Compare(View):
 
 def _request(state: State) -> Request:
     pinned = state.pinned or state.problem()
-    return pinned, state.problem(), state.with_problem(pinned).window(), state.window()
+    windows = state.with_problem(pinned).window(), state.window()
+    return pinned, state.problem(), *windows, state.extension == "error"
 
 
 def _row(name: str, description: str, outcome: Outcome) -> str:

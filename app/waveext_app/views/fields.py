@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
+import panel as pn
 from bokeh.events import RangesUpdate
 from bokeh.models.annotations.geometry import Span
 
-from ..model.experiments.experiment import Outcome
-from ..model.experiments.field import FieldOutcome
-from ..model.experiments.pictures import Picture, Window, cut_position, scene, truth
+from ..model.experiments.pair import Request, pictures
+from ..model.experiments.pictures import Picture, cut_position
+from ..model.experiments.slices import Sheet
 from ..model.state import State
+from ..plots import base
 from ..plots.field import FieldPlot, Viewport
 from ..plots.inbox import inbox, script
 from ..work.outputs import QuickOutput
@@ -28,6 +30,7 @@ _FUNCTION_TEXTS = {
         "Extension",
         "The same fit over the whole box. It has seen no data outside the boundary.",
     ),
+    "beyond": ("Extension", "How far the fit is from the function, beyond the domain too."),
     "profile": ("Extension", "The fit along the dashed line. The domain is shaded."),
 }
 _FIELD_TEXTS = {
@@ -35,29 +38,21 @@ _FIELD_TEXTS = {
     "error": ("Data", "How far the filling is from the truth, in the holes that you drew."),
     "truth": ("Data", "The field as it was before you drew on it."),
     "box": ("Filled field", "Gaps and holes filled smoothly. Known cells are unchanged."),
+    "beyond": ("Filled field", "How far the result is from the data, wherever there is data."),
     "profile": ("Filled field", "The field along the dashed line. Known cells are shaded."),
 }
 
 
-class Request(NamedTuple):
-    window: Window
-    show: str
-    profile: tuple[int, float] | None
-
-
 def request_of(state: State) -> Request:
-    profile = state.dimension == 2 and state.extension == "profile"
-    return Request(state.window(zoomed=True), state.show, state.cut() if profile else None)
-
-
-def pictures(outcome: Outcome, request: Request) -> tuple[Picture, Picture]:
-    whole = scene(outcome, request.window)
-    first = whole.error if request.show == "error" else whole.approximation
-    if request.show == "truth" and isinstance(outcome, FieldOutcome):
-        first = replace(truth(outcome, request.window), limits=whole.approximation.limits)
-    if request.profile is not None:
-        whole = scene(outcome, Window(cut=request.profile))
-    return first, whole.extension
+    is_profile = state.dimension == 2 and state.extension == "profile"
+    return Request(
+        replace(state.window(zoomed=True), fine=state.enlarged in ("approximation", "extension")),
+        "approximation" if state.show == "values" else state.show,
+        "error_on_box" if state.extension == "error" else "extension",
+        state.samples,
+        state.cut() if is_profile else None,
+        state.centre() if state.dimension == 3 else None,
+    )
 
 
 class Fields(View):
@@ -82,12 +77,29 @@ class Fields(View):
             lambda kind: store.update(show=kind),
             self._kinds,
         )
-        self._kind = parts.switch({"box": "Box", "profile": "Profile"}, "small")
-        self._reset = parts.button("Reset zoom", lambda: store.update(zoom=()), "small floating")
-        self.approximation = parts.Card("Approximation", self._first.model, show, self._reset)
-        self.extension = parts.Card(
-            "Extension", self._second.model, parts.bind(self._kind, store, "extension")
+        kind = parts.bind(
+            parts.switch({}, "small"),
+            store,
+            lambda state: state.extension if state.extension in _extensions(state) else "box",
+            lambda kind: store.update(extension=kind),
+            _extensions,
         )
+        self._samples = parts.bind(
+            parts.widget(pn.widgets.CheckButtonGroup, "small", options=["Samples"]),
+            store,
+            lambda state: ["Samples"] * state.samples,
+            lambda chosen: store.update(samples=bool(chosen)),
+        )
+        self._seek = parts.button("Go to largest", self._go_to_worst, "small floating")
+        self._reset = parts.button("Reset zoom", lambda: store.update(zoom=()), "small floating")
+        self.approximation = parts.Card(
+            "Approximation",
+            self._first.model,
+            parts.box("line", show, self._samples),
+            self._reset,
+            self._seek,
+        )
+        self.extension = parts.Card("Extension", self._second.model, kind)
         store.add(QuickOutput(self.in_view(request_of), pictures, self._show, self._clear))
         parts.watch(store, self._follow_state)
 
@@ -97,15 +109,27 @@ class Fields(View):
 
     def _follow_state(self) -> None:
         state = self.store.state
-        self._kind.visible = state.dimension == 2
+        self._samples.visible = self.store.library.field(state) is None
+        self._seek.visible = state.dimension == 3 and state.show == "error" and not state.zoom
         self._reset.visible = bool(state.zoom)
-        self._second.allow_panning(bool(state.zoom))
+        self._second.allow_panning(bool(state.zoom) and state.dimension < 3)
         if state.zoom != self._zoom:  # not by the mouse, so the ranges have yet to move
             self._zoom, self._viewport.box = state.zoom, None
 
     def _zoomed(self, spans: list[list[float]]) -> None:
         self._zoom = self._viewport.zoom(spans)
         self.store.update(zoom=self._zoom)
+
+    def _drag_point(self, start: Sequence[float], now: Sequence[float]) -> None:
+        state = self.store.state
+        sheet = Sheet(self.store.library.box(state), state.cut()[0])
+        if (which := sheet.slice_at(*start)) is not None:
+            self.store.go(state.through(sheet.moved(state.centre(), which, *now)))
+
+    def _go_to_worst(self) -> None:
+        solved = self.store.solved
+        if solved is not None and len(solved.outcome.worst) == 3:
+            self.store.go(self.store.state.through(solved.outcome.worst_in_box))
 
     def _show(self, shown: tuple[Picture, Picture]) -> None:
         first, second = shown
@@ -114,7 +138,7 @@ class Fields(View):
         is_profile = second.values.ndim < first.values.ndim
         if is_profile and self._profile is None:
             self._profile = FieldPlot("profile")
-            self._marker = Span(line_color="#ff3d71", line_width=2, line_dash=[6, 4])
+            self._marker = Span(line_color=base.INK, line_width=2, line_dash=[6, 4])
             self._first.model.add_layout(self._marker)
         if self._profile is not None:
             self._marker.visible = is_profile
@@ -128,7 +152,9 @@ class Fields(View):
         texts = _FIELD_TEXTS if self.store.library.field(state) else _FUNCTION_TEXTS
         title, caption = texts.get(state.show, texts["values"])
         self.approximation.display(self._first.model, caption, title)
-        title, caption = texts["profile" if is_profile else "box"]
+        title, caption = texts[
+            "profile" if is_profile else "beyond" if second.logarithmic else "box"
+        ]
         self.extension.display(plot.model, caption, title)
 
     def _clear(self) -> None:
@@ -137,3 +163,8 @@ class Fields(View):
         box = self.store.library.box(self.store.state)[:2]
         self._viewport.aim(box, box)  # a link may open on an empty domain
         self._pen.refresh()
+
+
+def _extensions(state: State) -> dict[str, str]:
+    kinds = {"box": "Box", "error": "Box error"}
+    return kinds | {"profile": "Profile"} if state.dimension == 2 else kinds

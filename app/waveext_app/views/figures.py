@@ -6,10 +6,10 @@ from html import escape
 
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.field import FieldOutcome
+from ..model.numerals import duration, number
 from ..work.store import Store
 from . import parts
 from .base import View
-from .numerals import duration, number
 
 _EXPLANATIONS = {
     "Residual": "‖Ax − b‖: how far the fit is from the samples, all together.",
@@ -45,13 +45,24 @@ def figures(outcome: Outcome | None) -> dict[str, str]:
 
 
 def figures_html(outcome: Outcome | None) -> str:
+    return _line(outcome) + _warnings(outcome)
+
+
+def _warnings(outcome: Outcome | None) -> str:
+    return "".join(parts.alert(note, "warning") for note in outcome.fit.notes) if outcome else ""
+
+
+def _line(outcome: Outcome | None, doubt: str = "") -> str:
+    """With a ``doubt``, the figures are pale, and it is said why."""
     explanations = _EXPLANATIONS | _HOLE_EXPLANATIONS
     cells = "".join(
         f'<div title="{escape(explanations[name])}"><dt>{name}</dt><dd>{value}</dd></div>'
         for name, value in figures(outcome).items()
     )
-    notes = "".join(parts.alert(note, "warning") for note in outcome.fit.notes) if outcome else ""
-    return f'<dl class="figures">{cells}</dl>{notes}'
+    if doubt:
+        label = f'<div style="opacity: 1"><dt>{doubt}</dt></div>'
+        return f'<dl class="figures" style="--figures-opacity: 0.4">{cells}{label}</dl>'
+    return f'<dl class="figures">{cells}</dl>'
 
 
 class Figures(View):
@@ -59,10 +70,16 @@ class Figures(View):
         super().__init__(store, tab)
         self._figures = parts.LiveText("whole")
         self.layout = self._figures.layout
-        parts.watch(store, self._show, "solved")
+        self._warnings = ""
+        parts.watch(store, self._show, "solved", "stale", "preview", "moving")
 
     def _show(self) -> None:
-        self._figures.text = figures_html(self.store.solved.outcome if self.store.solved else None)
+        store = self.store
+        outcome = store.solved.outcome if store.solved else None
+        if not store.moving:  # a line that comes or goes would resize the plots under the hand
+            self._warnings = _warnings(outcome)
+        doubt = "Out of date" if store.stale else "Preview" if store.preview else ""
+        self._figures.text = _line(outcome, doubt) + self._warnings
 
 
 class Busy(View):

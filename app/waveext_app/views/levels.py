@@ -22,6 +22,7 @@ from ..model.experiments.coefficients import (
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.function import ZERO_PADDING
 from ..model.experiments.pictures import Picture, Window, about_zero, deviation, picture
+from ..model.numerals import plain
 from ..model.state import State
 from ..plots import base
 from ..plots.coefficients import MapPlot
@@ -33,7 +34,6 @@ from ..work.store import Store
 from . import parts
 from .base import View
 from .controls import with_solver
-from .numerals import plain
 from .toolbar import Toolbar
 from .weights import Weights
 

@@ -17,8 +17,9 @@ from ..work.store import Store
 from ..work.workers import WAITING
 from . import parts
 from .base import View
+from .freshness import Freshness
 
-_CAPTION = "Your problem, solved again at other sizes. Overlay solvers under Options."
+_CAPTION = "Your problem, solved again at other sizes. The slope rests on the filled points."
 _TITLES = {"time": "Timing", "error": "Error"}
 _SETTLE_SECONDS = 0.6  # lets the other plots paint first, and a run of changes pass
 
@@ -47,6 +48,7 @@ class Timing(View):
             classes="short",
         )
         self.layout.display(self._plot.model, _CAPTION)
+        self._freshness = Freshness(store, lambda state: state.overlay, [self.layout], self._age)
         store.add(self._output)
         store.param.watch(self._follow_quantity, "state")
         self._output.runner.param.watch(lambda _: self._show_progress(), "status")
@@ -55,7 +57,7 @@ class Timing(View):
     def _sweep(self, outcome: Outcome, overlay: tuple[str, ...], job: Job) -> list[Series]:
         job.progress(0, "starting")
         job.pause(_SETTLE_SECONDS)
-        job.post(partial(self._show, []))
+        job.post(partial(self._begin, outcome, overlay))
         job.post((heard := threading.Event()).set)
         while not heard.is_set():  # a page that is still loading takes no post, and needs the cores
             job.pause(0.02)
@@ -78,6 +80,14 @@ class Timing(View):
             raise failure
         return series
 
+    def _begin(self, outcome: Outcome, overlay: tuple[str, ...]) -> None:
+        self._show([])
+        self._freshness.shows(outcome, overlay)
+
+    def _age(self, stale: bool) -> None:
+        if stale:
+            self._status.text = parts.alert("Waiting to measure.", "hint")
+
     def _show(self, series: list[Series]) -> None:
         self.store.series = series
         self._draw()
@@ -97,6 +107,7 @@ class Timing(View):
 
     def _give_up(self) -> None:
         self._show([])
+        self._freshness.shows_nothing()
         self._rest("")
 
     def _show_progress(self) -> None:

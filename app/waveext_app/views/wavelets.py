@@ -8,12 +8,12 @@ from functools import lru_cache, partial
 from bokeh.models import Plot
 
 from ..model.experiments.wavelet import Portrait, portrait
+from ..model.numerals import plain
 from ..plots import load_charts
 from ..work.jobs import Job
 from ..work.store import Store
 from . import parts
 from .base import View
-from .numerals import plain
 
 _CAPTIONS = {
     "Father φ": "Its shifts are the finest basis.",
@@ -49,9 +49,15 @@ class Wavelets(View):
     def _show_progress(self) -> None:
         if self._runner.status is not None:
             self._message.object = parts.progress(self._runner.status, "Drawing")
+            self._mark(stale=True)
+
+    def _mark(self, *, stale: bool) -> None:
+        for card in self._cards:
+            card.stale = stale
 
     def _show(self, drawn: tuple[Portrait, list[Plot]]) -> None:
         facts, plots = drawn
+        self._mark(stale=False)
         numbers = facts.dual_norms | {"condition": facts.condition}
         texts = {name: plain(value) for name, value in numbers.items()}
         for card, plot, caption in zip(self._cards, plots, _CAPTIONS.values(), strict=True):
@@ -61,6 +67,7 @@ class Wavelets(View):
 
     def _fail(self, error: Exception) -> None:
         self._message.object = parts.alert(str(error))
+        self._mark(stale=True)
 
 
 def _draw(

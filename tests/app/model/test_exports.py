@@ -103,13 +103,27 @@ def test_a_formula_is_one_string_in_the_script():
 def test_data_holds_the_fit_on_a_grid():
     outcome = linked("domain=ring&function=x + 2y^2&n=16")
     data = np.load(io.BytesIO(export.data_file(outcome)))
-    assert set(data) == {"version", "x", "y", "values", "inside", "error", "coefficients"}
+    assert set(data) == {"version", "x", "y", "values", "inside", "error", "coefficients"} | {
+        *("x_between", "y_between", "error_between", "max_error", "max_error_at")
+    }
     x, y = np.meshgrid(data["x"], data["y"], indexing="ij")
     inside = data["inside"]
     assert data["version"] == 1 and (inside == outcome.fit.domain.contains(x, y)).all()
     np.testing.assert_allclose(data["values"][inside], (x + 2 * y**2)[inside], atol=1e-4)
     assert data["error"][inside].max() < 1e-4 and np.isnan(data["error"][~inside]).all()
     np.testing.assert_array_equal(data["coefficients"], outcome.fit.coefficients)
+
+
+def test_data_holds_the_error_that_the_samples_miss():
+    outcome = linked("domain=interval&function=cos(64 pi x)&n=16&oversampling=2")
+    data = np.load(io.BytesIO(export.data_file(outcome)))
+    assert np.nanmax(data["error"]) < 1e-10
+    x = data["x_between"]
+    assert ((data["x"] < x) & (x < data["x"] + 1 / 32)).all()
+    expected = np.where(x <= 0.6, 1 - np.cos(64 * np.pi * x), np.nan)
+    np.testing.assert_allclose(data["error_between"], expected, atol=1e-9)
+    assert data["max_error"] == pytest.approx(2, abs=0.01)
+    assert np.cos(64 * np.pi * data["max_error_at"]) == pytest.approx([-1], abs=0.01)
 
 
 def test_a_data_export_holds_all_that_version_1_held():

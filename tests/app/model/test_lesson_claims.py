@@ -9,7 +9,8 @@ import pytest
 import waveext_core as wx
 from waveext_app.model.experiments import levels
 from waveext_app.model.experiments.az import dissect
-from waveext_app.model.experiments.sweep import fitted_slope, rungs
+from waveext_app.model.experiments.slopes import error_trend
+from waveext_app.model.experiments.sweep import Point, rungs
 from waveext_app.model.lesson import shipped_lessons
 from waveext_app.model.library import Library
 from waveext_app.model.presets import FUNCTIONS
@@ -254,8 +255,8 @@ def _(state):
 @claim("cost", 4, "near $-1.5$", "near $-2$", "neither order beats $-0.7$")
 def _(state):
     def slope(**changes):
-        sizes = np.array([32, 64, 128])
-        return fitted_slope(sizes**2, [solved(state, n=int(n), **changes).error for n in sizes])
+        outcomes = [solved(state, n=n, **changes) for n in (8, 16, 32, 64, 128)]
+        return error_trend([Point(o.unknowns, 1, o.error, 1, o.scale) for o in outcomes]).slope
 
     assert slope() == pytest.approx(-1.5, abs=0.2)
     assert slope(wavelet="cdf44") == pytest.approx(-2, abs=0.2)

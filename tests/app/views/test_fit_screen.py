@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import waveext_core as wx
+from waveext_app.model.numerals import number, plain
 from waveext_app.model.presets import FUNCTIONS
-from waveext_app.views.numerals import number, plain
 from waveext_core._domains.gallery import GALLERY
 
 
@@ -96,7 +96,7 @@ def test_slices_of_a_solid_move_together(show):
     assert np.array_equal(np.isfinite(values), GALLERY["ball"].contains(0.7, y, z))
     assert np.nanmax(abs(values - (0.7 + 2 * y + 4 * z))) < 1e-3
     np.testing.assert_allclose(screen.image("extension")[2], screen.fit(0.7, y, z), 1e-6)
-    assert screen.data("extension.notes")["text"][:2] == ["y", "z"]
+    assert screen.data("extension.labels")["text"][:4] == ["y", "z", "x", "x"]
     assert "Slice at x = 0.7" in screen.text()
 
 

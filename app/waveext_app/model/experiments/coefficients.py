@@ -70,7 +70,7 @@ def spectrum(fit: Approximation) -> list[Group]:
 def coefficient_map(fit: Approximation) -> CoefficientMap:
     magnitudes = _magnitudes(fit)
     top = float(np.ceil(np.log10(magnitudes.max())))
-    limits = max(top - 12, float(np.floor(np.log10(magnitudes.min()))) - 1e-9), top
+    limits = min(max(top - 12, float(np.floor(np.log10(magnitudes.min())))), top - 1), top
     if fit.ndim == 1:
         rows = np.split(magnitudes, _level_starts(fit.n[0]))
         width = min(len(rows[-1]), _MAP_PIXELS)

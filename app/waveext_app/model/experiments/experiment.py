@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -81,14 +81,34 @@ class Experiment(ABC):
 
 @dataclass(frozen=True)
 class Outcome(ABC):
-    """A finished experiment. ``error`` is the largest one found, NaN if none can be known."""
+    """A finished experiment.
+
+    ``error`` is the largest one found, NaN if none can be known, and ``worst`` is its place.
+    ``scale`` is the size of the function.
+    """
 
     experiment: Experiment
     fit: Approximation
     error: float
+    worst: tuple[float, ...] = field(default=(), kw_only=True)
+    scale: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
+    def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
+        """The result on a tensor grid, and which of its points are in the domain."""
+
+    @abstractmethod
+    def exact(self, axes: Sequence[Array]) -> Array:
+        """The truth on a tensor grid, beyond the domain too. NaN where there is none."""
 
     @abstractmethod
     def sample(self, axes: Sequence[Array]) -> Samples: ...
+
+    @property
+    def worst_in_box(self) -> tuple[float, ...]:
+        """The place of the largest error, in fractions of the box."""
+        pairs = zip(self.worst, self.experiment.box, strict=False)
+        return tuple((at - low) / (high - low) for at, (low, high) in pairs)
 
     @property
     def unknowns(self) -> int:

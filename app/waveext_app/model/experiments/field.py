@@ -66,11 +66,20 @@ class FieldExperiment(Experiment):
         filled, fit = extend(
             self.values, self.known, smoothing=self.smoothing, return_fit=True, progress=progress
         )
-        errors = np.abs(filled - self.values)[~self.known & ~np.isnan(self.values)]
-        largest, rms = (
-            (errors.max(), np.sqrt(np.mean(errors**2))) if errors.size else [math.nan] * 2
+        fit, hidden = self._in_coordinates(fit), ~self.known & ~np.isnan(self.values)
+        if not hidden.any():
+            return FieldOutcome(self, fit, math.nan, filled, math.nan)
+        errors = np.abs(filled[hidden] - self.values[hidden])
+        cell = np.argwhere(hidden)[errors.argmax()]
+        return FieldOutcome(
+            self,
+            fit,
+            float(errors.max()),
+            filled,
+            float(np.sqrt(np.mean(errors**2))),
+            worst=tuple(float(line[k]) for line, k in zip(self.centres, cell, strict=True)),
+            scale=float(np.abs(self.values[hidden]).max()),
         )
-        return FieldOutcome(self, self._in_coordinates(fit), float(largest), filled, float(rms))
 
     def ladder(self) -> list[Experiment]:
         rungs: list[Experiment] = [self]
@@ -98,13 +107,16 @@ class FieldOutcome(Outcome):
     filled: Array
     rms_error: float
 
-    def sample(self, axes: Sequence[Array]) -> Samples:
+    def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
         experiment = self.experiment
-        values, known, true = (
-            experiment.at(cells, axes)
-            for cells in (self.filled, experiment.known, experiment.values)
-        )
-        return Samples(values, known, np.where(known, np.nan, np.abs(values - true)))
+        return experiment.at(self.filled, axes), experiment.at(experiment.known, axes)
+
+    def exact(self, axes: Sequence[Array]) -> Array:
+        return self.experiment.at(self.experiment.values, axes)
+
+    def sample(self, axes: Sequence[Array]) -> Samples:
+        values, known = self.values(axes)
+        return Samples(values, known, np.where(known, np.nan, np.abs(values - self.exact(axes))))
 
 
 def known_region(values: Array, box: Bounds) -> Domain:

@@ -18,6 +18,7 @@ from ...engine import (
     Bounds,
     Cost,
     Function,
+    Grid,
     Progress,
     Record,
     Sampler,
@@ -27,6 +28,8 @@ from ...engine import (
     check_budget,
     compute,
     inside,
+    off_grid_error,
+    parse_formula,
     solver_for,
     system_for,
 )
@@ -37,6 +40,7 @@ SIZES = {
     ndim: tuple(2**power for power in range(2, top + 1))
     for ndim, top in {1: 16, 2: 10, 3: 7}.items()
 }
+_HALVINGS = 11  # down to single points of a curve
 _FIRST_RUNG = {1: 16, 2: 8, 3: 4}
 
 
@@ -124,7 +128,11 @@ class FunctionExperiment(Experiment):
         else:
             options = {"solver": self.solver, "progress": progress, **self.options()}
             fit = compute(self.f, self.domain, reuse=reuse, **options)
-        return FunctionOutcome(self, fit, fit.max_error(self.f))
+        grid = Grid(fit.box, fit.n, fit.oversampling)
+        error = off_grid_error(fit, Sampler(self.f, self.ndim), grid)
+        return FunctionOutcome(
+            self, fit, error.largest, worst=getattr(error, "where", ()), scale=error.largest_value
+        )
 
     def ladder(self) -> list[Experiment]:
         return [replace(self, n=n) for n in SIZES[self.ndim] if n >= _FIRST_RUNG[self.ndim]]
@@ -145,10 +153,40 @@ class FunctionExperiment(Experiment):
 class FunctionOutcome(Outcome):
     experiment: FunctionExperiment
 
+    def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
+        return self.fit.on_grid(*axes), inside(self.experiment.domain, axes)
+
+    def exact(self, axes: Sequence[Array]) -> Array:
+        f, points = self.experiment.f, np.meshgrid(*axes, indexing="ij")
+        flat = [line.ravel() for line in points]
+        with np.errstate(all="ignore"):
+            if isinstance(f, str):
+                values = parse_formula(f, len(axes))(*flat) + np.zeros(len(flat[0]))
+            else:
+                values = _where_defined(Sampler(f, len(axes)), flat, _HALVINGS)
+        defined = np.isfinite(values)
+        if not np.iscomplexobj(self.fit.coefficients):  # such as a root of a negative number
+            values, defined = values.real, defined & (values.imag == 0)
+        return np.where(defined, values, np.nan).reshape(points[0].shape)
+
     def sample(self, axes: Sequence[Array]) -> Samples:
-        values, mask = self.fit.on_grid(*axes), inside(self.experiment.domain, axes)
+        values, mask = self.values(axes)
         exact = Sampler(self.experiment.f, self.fit.ndim).on_grid(axes, mask)
         return Samples(values, mask, np.where(mask, np.abs(values - exact), np.nan))
+
+
+def _where_defined(f: Sampler, points: Sequence[Array], halvings: int) -> Array:
+    """A Python function may refuse points beyond the domain in any way. Those get NaN."""
+    try:
+        return f(*points)
+    except Exception:
+        count = len(points[0])
+        if count == 1 or not halvings:
+            return np.full(count, np.nan)
+    halves = slice(count // 2), slice(count // 2, None)
+    return np.concatenate(
+        [_where_defined(f, [line[half] for line in points], halvings - 1) for half in halves]
+    )
 
 
 def solver_options(solver: str) -> frozenset[str]:

@@ -5,22 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from waveext_core import Approximation, Domain, InputError, Region
 
-from ...engine import AXIS_NAMES, Array, Bounds, inside, outline
+from ...engine import AXIS_NAMES, Array, Bounds, Grid, inside, outline, points_where
 from .experiment import Outcome
 from .field import FieldExperiment, FieldOutcome
+from .scales import Limits, decades_of, limits_of, peak, robust_limits
 
 # Prime counts keep the pixels off the dyadic sample grids, where the error would look smaller
 # than it is.
 PIXELS = {1: 1531, 2: 251}
-_ERROR_DECADES = 6
+_FINE_PIXELS = {1: 3067, 2: 509}
+_MAX_DOTS = {1: 128, 2: 64}  # along an axis
 _SHARED_SPREAD = 3.0
-
-Limits = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,27 @@ class Window:
     """The part of the box to show.
 
     ``cut`` fixes one axis at a fraction of the box, which leaves a plane of a solid or a line
-    of a plane. ``zoom`` bounds the axes that are left, in fractions too.
+    of a plane. ``zoom`` bounds the axes that are left, in fractions too. A ``fine`` image is
+    for a plot that fills the screen.
     """
 
     cut: tuple[int, float] | None = None
     zoom: Bounds | None = None
+    fine: bool = False
+
+
+class Dots(NamedTuple):
+    """Every ``stride``-th sample along each axis. ``points`` has a row for each axis of a plot."""
+
+    points: Array
+    stride: int
+
+
+class Worst(NamedTuple):
+    """The largest error, and where it is in a picture: nowhere, if the picture misses it."""
+
+    error: float
+    position: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -40,7 +58,7 @@ class Picture:
     """Values over ``extent``, a part of ``box``, indexed ``[x]`` or ``[x, y]``.
 
     ``outline`` holds closed curves, or intervals for a curve. With ``logarithmic`` the values
-    are powers of ten.
+    are powers of ten. Beside a curve go the ``exact`` function and an ``other`` fit, by name.
     """
 
     values: Array
@@ -51,29 +69,124 @@ class Picture:
     outline: list[Array]
     quantity: str = "value"
     logarithmic: bool = False
+    exact: Array | None = None
+    other: tuple[str, Array] | None = None
+    dots: Dots | None = None
+    worst: Worst | None = None
 
     @property
     def axes(self) -> list[Array]:
         return list(map(_pixels, self.extent, self.values.shape))
 
 
-@dataclass(frozen=True)
 class Scene:
-    """A result over one window: on the domain, its error, and over the whole box."""
+    """A result over one window. Each picture is computed when it is first asked for."""
 
-    approximation: Picture
-    error: Picture
-    extension: Picture
+    def __init__(self, outcome: Outcome, window: Window, samples: bool = False) -> None:
+        self._outcome, self._window, self._with_samples = outcome, window, samples
+        self._axes, self._blank = _frame(outcome, window)
+        self._values, self._mask = outcome.values(self._axes)
+        self._is_curve = len(self._blank.box) == 1
 
+    @cached_property
+    def approximation(self) -> Picture:
+        """The fit on the domain."""
+        shown = self._of_values(np.where(self._mask, self._values, np.nan))
+        if not self._is_curve and _spread(self.extension) <= _SHARED_SPREAD * _spread(shown):
+            # One scale for both, unless it would clip what this picture's own does not.
+            low, high = self.extension.limits
+            if low <= shown.limits[0] and shown.limits[1] <= high:
+                return replace(shown, limits=(low, high))
+        return shown
 
-def scene(outcome: Outcome, window: Window) -> Scene:
-    axes, blank = _frame(outcome, window)
-    values, mask, error = (array.squeeze() for array in outcome.sample(axes))
-    extension = _filled(blank, values)
-    approximation = _filled(blank, np.where(mask, values, np.nan))
-    if len(blank.extent) == 2 and _spread(extension) <= _SHARED_SPREAD * _spread(approximation):
-        approximation = replace(approximation, limits=extension.limits)
-    return Scene(approximation, _errors(blank, error, _peak(approximation.values)), extension)
+    @cached_property
+    def extension(self) -> Picture:
+        """The fit on the whole box."""
+        return self._of_values(self._values)
+
+    @cached_property
+    def error(self) -> Picture:
+        """The error where the fit is meant to hold, with the largest marked."""
+        error = self._outcome.sample(self._axes).error.squeeze()
+        shown = self._of_errors(error)
+        worst = self._worst(error, shown)
+        if worst is None or not worst.error > 0:
+            return shown
+        top = max(shown.limits[1], math.ceil(math.log10(worst.error))) if worst.position else None
+        return replace(shown, worst=worst, limits=(shown.limits[0], top or shown.limits[1]))
+
+    @cached_property
+    def error_on_box(self) -> Picture:
+        """The error wherever the truth is known, beyond the domain too."""
+        return self._of_errors(np.abs(self._values - self._exact).squeeze())
+
+    @cached_property
+    def truth(self) -> Picture:
+        """A field as it was before holes were drawn in it."""
+        shown = _filled(self._blank, self._exact.squeeze())
+        return replace(shown, limits=self.approximation.limits)
+
+    @cached_property
+    def _exact(self) -> Array:
+        return self._outcome.exact(self._axes)
+
+    def _of_values(self, values: Array) -> Picture:
+        shown = replace(_filled(self._blank, values.squeeze()), dots=self._dots(error=False))
+        if not self._is_curve:
+            return shown
+        # The axis makes room for the function, but beyond the domain not for all of a pole.
+        exact, (low, high) = self._exact.real.squeeze(), shown.limits
+        near = self._mask.squeeze() | (np.abs(exact - (low + high) / 2) < 2 * (high - low))
+        limits = limits_of(np.concatenate([shown.values, exact[near]]))
+        return replace(shown, exact=exact, limits=limits)
+
+    def _of_errors(self, error: Array) -> Picture:
+        return replace(_errors(self._blank, error, self._scale), dots=self._dots(error=True))
+
+    @cached_property
+    def _scale(self) -> float:
+        return peak(self._values[self._mask])
+
+    def _worst(self, error: Array, shown: Picture) -> Worst | None:
+        outcome, cut, seen = self._outcome, self._window.cut, peak(error)
+        if seen > 1.05 * outcome.error:  # these pixels found more than the engine's search
+            index = np.unravel_index(np.nanargmax(error), error.shape)
+            return Worst(seen, tuple(float(a[i]) for a, i in zip(shown.axes, index, strict=True)))
+        if not outcome.worst:
+            return None
+        position = list(outcome.worst)
+        if cut and abs(outcome.worst_in_box[cut[0]] - cut[1]) > 1e-3:
+            position = []
+        elif cut:
+            del position[cut[0]]
+        return Worst(outcome.error, tuple(position))
+
+    def _dots(self, *, error: bool) -> Dots | None:
+        """In a cut, the nearest layer of samples. The cells of a field need no dots."""
+        outcome, cut, extent = self._outcome, self._window.cut, self._blank.extent
+        if not self._with_samples or isinstance(outcome, FieldOutcome):
+            return None
+        lines = Grid(outcome.fit.box, outcome.fit.n, outcome.fit.oversampling).axes()
+        layer = lines.pop(cut[0]) if cut else None
+        seen = [
+            np.flatnonzero((low <= line) & (line <= high))
+            for line, (low, high) in zip(lines, extent, strict=True)
+        ]
+        stride = math.ceil(max(map(len, seen)) / _MAX_DOTS[len(extent)]) or 1
+        lines = [line[k[k % stride == 0]] for line, k in zip(lines, seen, strict=True)]
+        if not all(map(len, lines)):
+            return Dots(np.empty((2, 0)), 1)
+        axes = list(lines)
+        if cut and layer is not None:
+            axes.insert(cut[0], layer[[np.abs(layer - self._axes[cut[0]]).argmin()]])
+        shape = [len(line) for line in lines]
+        mask = inside(outcome.experiment.domain, axes).reshape(shape)
+        points = points_where(mask, lines)
+        if self._is_curve:
+            heights = outcome.sample(axes).error if error else outcome.exact(axes).real
+            heights = heights.reshape(shape)[mask]
+            points.append(_powers(heights, self._scale) if error else heights)
+        return Dots(np.array(points), stride)
 
 
 def picture(outcome: Outcome, fit: Approximation, window: Window) -> Picture:
@@ -87,13 +200,7 @@ def deviation(outcome: Outcome, fit: Approximation, window: Window) -> Picture:
     axes, blank = _frame(outcome, window)
     values, mask = values_on(outcome.fit, axes), inside(outcome.experiment.domain, axes)
     difference = np.where(mask, np.abs(values_on(fit, axes) - values), np.nan)
-    return replace(_errors(blank, difference.squeeze(), _peak(values)), quantity="change")
-
-
-def truth(outcome: FieldOutcome, window: Window) -> Picture:
-    """A field as it was before holes were drawn in it."""
-    axes, blank = _frame(outcome, window)
-    return _filled(blank, outcome.experiment.at(outcome.experiment.values, axes).squeeze())
+    return replace(_errors(blank, difference.squeeze(), peak(values)), quantity="change")
 
 
 def values_on(fit: Approximation, axes: Sequence[Array]) -> Array:
@@ -102,13 +209,27 @@ def values_on(fit: Approximation, axes: Sequence[Array]) -> Array:
 
 
 def on_one_scale(pictures: Sequence[Picture]) -> list[Picture]:
-    limits = min(p.limits[0] for p in pictures), max(p.limits[1] for p in pictures)
+    """A picture with no values, such as a slice that misses the domain, has no say."""
+    spans = [p.limits for p in pictures if not np.isnan(p.values).all()] or [pictures[0].limits]
+    limits = min(low for low, _ in spans), max(high for _, high in spans)
     return [replace(p, limits=limits) for p in pictures]
 
 
+def side_by_side(pictures: Sequence[Picture], names: Sequence[str]) -> list[Picture]:
+    """Two pictures on one scale. Of two curves along one line, each shows the other too."""
+    first, second = on_one_scale(pictures)
+    alike = first.extent == second.extent and first.values.shape == second.values.shape
+    if first.values.ndim > 1 or not alike:
+        return [first, second]
+    return [
+        replace(first, other=(names[1], second.values)),
+        replace(second, other=(names[0], first.values)),
+    ]
+
+
 def about_zero(signed: Picture) -> Picture:
-    peak = _peak(signed.values) or 1.0
-    return replace(signed, limits=(-peak, peak))
+    size = peak(signed.values) or 1.0
+    return replace(signed, limits=(-size, size))
 
 
 def cut_position(box: Bounds, cut: tuple[int, float]) -> float:
@@ -116,26 +237,18 @@ def cut_position(box: Bounds, cut: tuple[int, float]) -> float:
     return low + (high - low) * cut[1]
 
 
-def limits_of(values: Array) -> Limits:
-    """The range of the finite values, widened if it is too narrow to colour."""
-    finite = values[np.isfinite(values)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    if high - low <= 1e-5 * max(abs(low), abs(high)):
-        margin = 0.01 * abs(low) or 1.0
-        return low - margin, high + margin
-    return low, high
-
-
 def _frame(outcome: Outcome, window: Window) -> tuple[list[Array], Picture]:
     """The points to evaluate at, and a picture that lacks only its values."""
     experiment = outcome.experiment
     kept = [axis for axis in range(experiment.ndim) if not window.cut or axis != window.cut[0]]
     box = tuple(experiment.box[axis] for axis in kept)
-    extent = tuple(
-        (low + (high - low) * start, low + (high - low) * end)
-        for (low, high), (start, end) in zip(box, window.zoom or [(0, 1)] * len(box), strict=True)
-    )
-    counts = [PIXELS[len(box)]] * len(box)
+    extent = box
+    if window.zoom:
+        extent = tuple(
+            (low + (high - low) * start, low + (high - low) * end)
+            for (low, high), (start, end) in zip(box, window.zoom, strict=True)
+        )
+    counts = [(_FINE_PIXELS if window.fine else PIXELS)[len(box)]] * len(box)
     if isinstance(experiment, FieldExperiment) and window.zoom is None:
         counts = [_whole_cells(experiment.values.shape[axis], counts[0]) for axis in kept]
     axes = list(map(_pixels, extent, counts))
@@ -165,21 +278,23 @@ def _section(domain: Domain, axis: int, position: float, box: Bounds) -> Domain:
 
 def _filled(blank: Picture, values: Array) -> Picture:
     quantity = "real part" if np.iscomplexobj(values) else "value"
-    if _peak(values.real) > float(np.finfo(np.float32).max):
+    values = values.real
+    if peak(values) > float(np.finfo(np.float32).max):
         raise InputError("The values are too large to plot. Scale the function down.", "f")
-    return replace(blank, values=values.real, limits=limits_of(values.real), quantity=quantity)
+    limits = limits_of(values) if values.ndim == 1 else robust_limits(values)
+    return replace(blank, values=values, limits=limits, quantity=quantity)
 
 
 def _errors(blank: Picture, error: Array, scale: float) -> Picture:
-    powers = np.log10(np.maximum(error, 1e-17 * scale or 1e-17))
-    low, high = limits_of(powers)
-    limits = np.floor(max(low, high - _ERROR_DECADES)), np.ceil(high)
-    return replace(blank, values=powers, limits=limits, quantity="error", logarithmic=True)
+    powers = _powers(error, scale)
+    return replace(
+        blank, values=powers, limits=decades_of(powers), quantity="error", logarithmic=True
+    )
+
+
+def _powers(error: Array, scale: float) -> Array:
+    return np.log10(np.maximum(error, 1e-17 * scale or 1e-17))
 
 
 def _spread(shown: Picture) -> float:
     return shown.limits[1] - shown.limits[0]
-
-
-def _peak(values: Array) -> float:
-    return float(np.fmax.reduce(np.abs(values), axis=None, initial=0))

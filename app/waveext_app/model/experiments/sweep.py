@@ -6,8 +6,6 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from waveext_core import LimitError
 
 from ...engine import Progress
@@ -15,7 +13,6 @@ from .experiment import Experiment
 
 RUNG_SECONDS = 1.5
 _REPEAT_BELOW_SECONDS = 0.05
-_FITTED_POINTS = 3
 
 
 class Point(NamedTuple):
@@ -23,6 +20,7 @@ class Point(NamedTuple):
     seconds: float
     error: float
     spent: float = 0.0  # seconds, with the search for the error
+    scale: float = 1.0  # the size of the function
 
 
 class Series(NamedTuple):
@@ -66,20 +64,5 @@ def _timed(experiment: Experiment, progress: Progress) -> Point:
     # On a busy server the process waits for a core, which is no cost of the method.
     elapsed = time.perf_counter() - started
     share = min((time.process_time() - started_cpu) / elapsed or 1.0, 1.0)
-    return Point(outcome.unknowns, outcome.fit.seconds * share, outcome.error, elapsed * share)
-
-
-def fitted_slope(unknowns: Sequence[float], values: Sequence[float]) -> float | None:
-    """The log-log slope through the last few points, since overhead flattens the first."""
-    if len(values) < 2:
-        return None
-    logs = np.log([unknowns[-_FITTED_POINTS:], values[-_FITTED_POINTS:]])
-    return float(np.polyfit(logs[0], logs[1], deg=1)[0])
-
-
-def slope_line(
-    unknowns: Sequence[float], values: Sequence[float], slope: float
-) -> tuple[list[float], list[float]]:
-    """A line of this log-log slope through the last point, across the fitted points."""
-    ends = [unknowns[-_FITTED_POINTS - 1 :][0], unknowns[-1]]
-    return ends, [values[-1] * (end / unknowns[-1]) ** slope for end in ends]
+    seconds = outcome.fit.seconds * share
+    return Point(outcome.unknowns, seconds, outcome.error, elapsed * share, outcome.scale)

@@ -28,6 +28,9 @@ def duration(seconds: float) -> str:
 def _split(value: float) -> tuple[str, str]:
     if not math.isfinite(value):
         return "–", ""
+    if value < 0:
+        digits, exponent = _split(-value)
+        return f"−{digits}", exponent
     if value == 0 or 1e-2 <= value < 999.5:
         return f"{value:.3g}", ""
     if 999.5 <= value < 1e5:

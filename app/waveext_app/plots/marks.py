@@ -1,0 +1,97 @@
+"""What is drawn over a picture to vouch for it: samples, the largest error, what is clipped."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import ColumnDataSource, Plot, Scatter
+
+from ..model.experiments.pictures import Picture
+from ..model.numerals import plain
+from . import base
+
+_OVERSHOOT = 0.01  # of the colour scale: less is too little to mention
+
+
+class Marks:
+    """The glyphs are added when first needed, since each costs the browser time in every frame."""
+
+    def __init__(self, plot: Plot) -> None:
+        self._plot = plot
+        self._samples: ColumnDataSource | None = None
+        self._worst: ColumnDataSource | None = None
+
+    def show(self, pictures: Sequence[Picture]) -> list[str]:
+        """``pictures`` are a main one and perhaps the slices beside it. Gives what to remark."""
+        remarks = _clipping(pictures), self._show_samples(pictures), self._show_worst(pictures)
+        return list(filter(None, remarks))
+
+    def clear(self) -> None:
+        base.clear_data(*filter(None, (self._samples, self._worst)))
+
+    def _show_samples(self, pictures: Sequence[Picture]) -> str:
+        main = pictures[0]
+        if main.dots is None:
+            base.clear_data(*filter(None, [self._samples]))
+            return ""
+        if self._samples is None:
+            self._samples, self._dot = self._source("samples"), Scatter(line_width=0.7)
+            self._plot.add_glyph(self._samples, self._dot, level="guide")
+        x, y = np.hstack([p.dots.points for p in pictures if p.dots])
+        if main.values.ndim == 1:
+            y = np.maximum(y, main.limits[0])
+        few = main.values.ndim == 1 or len(x) < 500
+        self._dot.update(
+            size=5.5 if few else 2.2,
+            fill_color="white",
+            line_color=base.DARK,
+            line_alpha=0.9 if few else 0.5,
+        )
+        base.set_data(self._samples, x=x, y=y)
+        if main.dots.stride == 1:
+            return ""
+        return f"1 sample in {main.dots.stride**main.values.ndim}; zoom in for all"
+
+    def _show_worst(self, pictures: Sequence[Picture]) -> str:
+        found = [p.worst for p in pictures if p.worst]
+        if not found:
+            base.clear_data(*filter(None, [self._worst]))
+            return ""
+        if self._worst is None:
+            self._worst = self._source("worst")
+            for colour, width in ((base.DARK, 4.5), (base.CYAN, 2.2)):
+                ring = Scatter(size=17, fill_color=None, line_color=colour, line_width=width)
+                self._plot.add_glyph(self._worst, ring, level="annotation")
+        error = max(worst.error for worst in found)
+        spots = [
+            (*worst.position, np.log10(error))[:2]
+            for worst in found
+            if worst.position and worst.error == error
+        ]
+        base.set_data(self._worst, x=[x for x, _ in spots], y=[y for _, y in spots])
+        if spots and pictures[0].extent != pictures[0].box and len(pictures) == 1:
+            pairs = zip(spots[0], pictures[0].extent, strict=False)
+            spots *= all(low <= at <= high for at, (low, high) in pairs)
+        return (
+            f"◯ largest error {plain(error)}"
+            if spots
+            else f"largest error {plain(error)}; not in view"
+        )
+
+    def _source(self, name: str) -> ColumnDataSource:
+        return ColumnDataSource({"x": [], "y": []}, name=f"{self._plot.name}.{name}")
+
+
+def _clipping(pictures: Sequence[Picture]) -> str:
+    """Small errors that are off the scale are left to the colour bar, which marks its end."""
+    main = pictures[0]
+    if main.values.ndim == 1 or main.logarithmic:
+        return ""
+    low, high = main.limits
+    least = min(np.fmin.reduce(p.values, axis=None, initial=low) for p in pictures)
+    most = max(np.fmax.reduce(p.values, axis=None, initial=high) for p in pictures)
+    slack = _OVERSHOOT * (high - low)
+    ends = [f"min {plain(least)}"] * bool(least < low - slack)
+    ends += [f"max {plain(most)}"] * bool(most > high + slack)
+    return f"colours clipped: {', '.join(ends)}" if ends else ""
