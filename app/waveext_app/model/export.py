@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from waveext_core import Domain, Polygon
+from waveext_core._formula import formula_source, with_values  # noqa: PLC2701
 
 from ..engine import Array, Combination, Grid, Raster
 from .experiments.experiment import Outcome
@@ -113,9 +114,17 @@ def _function_body(experiment: FunctionExperiment) -> str:
     else:
         solve = f"fit = wx.approximate(\n    f,\n    domain,\n{arguments})\n"
     return (
-        f"f = {experiment.f!r}\ndomain = {_source(experiment.domain)}\n{solve}"
+        f"{_formula(experiment)}\ndomain = {_source(experiment.domain)}\n{solve}"
         'print("residual", fit.residual)\nprint("maximum error", fit.max_error(f))\n'
     )
+
+
+def _formula(experiment: FunctionExperiment) -> str:
+    """Each letter is a variable, so that it can be changed in the script as with its slider."""
+    values = dict(experiment.params)
+    typed = str(experiment.f).removesuffix(with_values("", values))
+    lines = [f"{letter} = {value!r}" for letter, value in values.items()]
+    return "\n".join([*lines, f"f = {formula_source(typed, values)}"])
 
 
 def _source(piece: Domain) -> str:

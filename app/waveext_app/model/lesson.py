@@ -13,6 +13,7 @@ from waveext_core import InputError
 
 from ..engine import parse_condition, parse_formula
 from . import link
+from .letters import completed
 from .state import State
 
 VERSION = 1
@@ -95,8 +96,8 @@ def _mistakes(state: State) -> list[str]:
     if state.domain.startswith(f"{OWN}-"):
         return ["Links do not carry files"]
     try:
-        parse_formula(state.function, state.dimension)
-        parse_condition(state.inequality, state.dimension)
+        parse_formula(completed(state, state.function), state.dimension)
+        parse_condition(completed(state, state.inequality, True), state.dimension)
     except InputError as error:
         return [str(error)]
     return []

@@ -15,7 +15,7 @@ from .experiments.experiment import Experiment
 from .experiments.field import MAX_CELLS, FieldExperiment, known_region
 from .experiments.function import FunctionExperiment
 from .lesson import Lesson
-from .letters import completed, letters_of, value_of
+from .letters import completed, letters_of, value_of, values_in
 from .presets import functions_on
 from .sketch import Stroke, sketched, strokes_of
 from .state import INEQUALITY as INEQUALITY
@@ -166,6 +166,9 @@ class Library:
             basis=state.basis,
             projection=state.projection,
             dual=None if state.dual == "default" else state.dual,
+            params=()
+            if state.function in self.functions
+            else tuple(values_in(state, state.function).items()),
         )
 
     def _base(self, state: State) -> Domain:

@@ -80,10 +80,12 @@ class InsideAZ(View):
             parts.box("cards six", *cards, self._sets, self._sparsity, self._singular),
         )
         self._freshness = Freshness(
-            store, State.window, [*cards, self._sets, self._sparsity, self._singular]
+            store, State.window, [*cards, self._sets, self._sparsity, self._singular], follows=True
         )
         key = self.in_view(lambda state: (state.members, state.window()))
-        output = SlowOutput(store.new_runner(), key, self._compute, self._show, self._clear)
+        output = SlowOutput(
+            store.new_runner(), key, self._compute, self._show, self._clear, follows=True
+        )
         store.add(output)
         parts.report(output, status, "Taking AZ apart", _HINT)
 

@@ -41,7 +41,12 @@ class Compare(View):
         self._table = parts.markup(classes="whole")
         self._status = parts.markup(classes="grow")
         self._output = SlowOutput(
-            store.new_runner(), self.in_view(_request), self._compute, self._show, self._clear
+            store.new_runner(),
+            self.in_view(_request),
+            self._compute,
+            self._show,
+            self._clear,
+            follows=True,
         )
         cards = [
             parts.Card(title, plot.model) for title, plot in zip(_TITLES, self._plots, strict=True)
@@ -62,8 +67,8 @@ class Compare(View):
             parts.box("cards", *cards),
             parts.box("drawer", self._table),
         )
-        self._freshness = Freshness(store, _request, cards, self._dim)
-        store.param.watch(self._dim, "stale")
+        self._freshness = Freshness(store, _request, cards, self._dim, follows=True)
+        store.param.watch(self._dim, ["stale", "preview"])
         store.add(self._output)
         parts.report(self._output, self._status, "Solving the pinned problem", _HINT)
 
@@ -104,7 +109,7 @@ class Compare(View):
             plot.show(picture)
 
     def _dim(self, *_: object) -> None:
-        is_stale = self._freshness.stale or self.store.stale
+        is_stale = self._freshness.stale or self.store.stale or self.store.preview is not None
         self._table.styles = {"opacity": "0.35"} if is_stale else {}
 
     def _clear(self) -> None:

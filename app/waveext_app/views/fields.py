@@ -21,6 +21,7 @@ from ..work.store import Store
 from . import parts
 from .base import View
 from .pen import Pen
+from .pointer import follow_pointer
 from .sketchpad import Sketchpad
 
 _FUNCTION_TEXTS = {
@@ -69,6 +70,7 @@ class Fields(View):
         report = script("zoom.js", inbox=inbox(self._zoomed))
         for plot in (self._first, self._second):
             plot.model.js_on_event(RangesUpdate, report)
+            follow_pointer(plot.model, store, self._drag_point)
 
         show = parts.bind(
             parts.switch({}, "small"),

@@ -11,7 +11,10 @@ from . import parts
 
 
 class Freshness:
-    """Marks cards as stale while they show another outcome, or another ``key`` of the state."""
+    """Marks cards as stale while they show another outcome, or another ``key`` of the state.
+
+    What ``follows`` a drag is always a frame behind, and is let off until the hand rests.
+    """
 
     def __init__(
         self,
@@ -19,11 +22,13 @@ class Freshness:
         key: Callable[[State], object],
         cards: Sequence[parts.Card],
         changed: Callable[[bool], object] = lambda _: None,
+        *,
+        follows: bool = False,
     ) -> None:
         self._store, self._key, self._cards, self._changed = store, key, cards, changed
         self._shown: tuple[Outcome, object] | None = None
-        self.stale = False
-        parts.watch(store, self._judge, "state", "solved")
+        self.stale, self._follows = False, follows
+        parts.watch(store, self._judge, "state", "solved", "moving")
 
     def shows(self, outcome: Outcome, key: object) -> None:
         self._shown = outcome, key
@@ -34,6 +39,8 @@ class Freshness:
         self._judge()
 
     def _judge(self) -> None:
+        if self._follows and self._store.moving:
+            return
         shown, solved = self._shown, self._store.solved
         stale = shown is not None and (
             solved is None

@@ -34,6 +34,7 @@ from ..work.store import Store
 from . import parts
 from .base import View
 from .controls import with_solver
+from .sliders import bind_live
 from .toolbar import Toolbar
 from .weights import Weights
 
@@ -56,8 +57,8 @@ class Levels(View):
         self._hint = parts.markup(parts.alert(_PADDING_HINT, "hint"), "grow")
         self._play = parts.button("Play", self._play_or_stop, "small primary")
         self._level = parts.slider("", 0, 16, 1, "fill")
-        parts.bind(self._level, store, "level", lambda level: store.update(level=round(level)))
-        threshold = parts.bind(parts.slider("", -12, 0, 0.5, "fill"), store, "threshold")
+        bind_live(self._level, store, "level", lambda level: store.update(level=round(level)))
+        threshold = bind_live(parts.slider("", -12, 0, 0.5, "fill"), store, "threshold")
         self._map = MapPlot("levels.map")
         self._map.model.js_on_event(Tap, script("tap.js", inbox=inbox(self._tapped)))
         self._index = parts.bind(
@@ -92,7 +93,7 @@ class Levels(View):
                 self.in_view(lambda state: state.picked), _map, self._show_map, self._map.clear
             )
         )
-        parts.watch(store, self._follow, "state", "solved")
+        parts.watch(store, self._follow, "state", "solved", "preview")
 
     def _card(
         self,
@@ -121,7 +122,7 @@ class Levels(View):
         store = self.store
         for part in (self._outside, self._hint, self._weights):
             part.visible = store.library.field(store.state) is None
-        if store.solved is not None:
+        if store.solved is not None and store.preview is None:
             self._level.end = levels.finest_level(store.solved.outcome.fit)
         if self._player.running and self.tab not in (None, store.state.tab):
             self._play_or_stop()

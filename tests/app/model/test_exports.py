@@ -58,6 +58,12 @@ def test_script_reproduces_the_fit(query):
     assert fit.residual == pytest.approx(outcome.fit.residual, rel=1e-6)
 
 
+def test_the_letters_of_a_formula_are_variables_in_the_script():
+    script = export.script(linked("n=32&function=sin(k x) %2B f e^{y}&param.k=3&param.f=2"))
+    fit = run(script.replace("k = 3.0\n", "k = 4.0\n"))["fit"]
+    assert fit(0.5, 0.5) == pytest.approx(np.sin(2) + 2 * np.exp(0.5), abs=1e-4)
+
+
 def test_script_runs_by_itself(tmp_path):
     outcome = linked("function=√x + sin(2π y)&n=16")
     (tmp_path / "result.py").write_text(export.script(outcome), encoding="utf-8")

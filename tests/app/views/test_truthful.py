@@ -65,7 +65,9 @@ def test_three_slices_meet_in_one_point(show):
         for image, names in zip(screen.data("approximation.sides")["image"], planes, strict=True):
             line = (np.arange(len(image)) + 0.5) / len(image)
             at = {"x": 0.4, "y": 0.6, "z": 0.5, names[0]: line[None], names[1]: line[:, None]}
-            assert np.nanmax(abs(image - (at["x"] + 2 * at["y"] + 4 * at["z"]))) < 1e-3
+            points = np.broadcast_arrays(*(at[name] for name in "xyz"))
+            expected = np.where(GALLERY["ball"].contains(*points), screen.fit(*points), np.nan)
+            np.testing.assert_allclose(image, expected, 1e-6)
     screen.set("Formula", "abs(x + y + z - 1.2)")
     screen.click("Error")
     screen.click("Go to largest")

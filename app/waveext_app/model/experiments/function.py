@@ -57,6 +57,7 @@ class FunctionExperiment(Experiment):
     basis: str = "wavelet"
     projection: str = "discrete"
     dual: str | int | None = None
+    params: tuple[tuple[str, float], ...] = ()  # the values that ``f`` gives its letters
 
     @property
     def portable(self) -> bool:
@@ -131,7 +132,7 @@ class FunctionExperiment(Experiment):
         grid = Grid(fit.box, fit.n, fit.oversampling)
         error = off_grid_error(fit, Sampler(self.f, self.ndim), grid)
         return FunctionOutcome(
-            self, fit, error.largest, worst=getattr(error, "where", ()), scale=error.largest_value
+            self, fit, error.largest, worst=error.where, scale=error.largest_value
         )
 
     def ladder(self) -> list[Experiment]:

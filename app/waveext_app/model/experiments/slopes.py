@@ -46,7 +46,7 @@ def error_trend(points: Sequence[Point]) -> Trend:
     for index, error in enumerate(relative):
         later = relative[index + 1 :]
         if error < _ROUNDING or (error < _TINY and len(later) and later.min() > error / 2):
-            end = index + int(error >= _ROUNDING)
+            end = index
             break
     resolved = np.flatnonzero(relative[:end] < _RESOLVED)
     start = min(resolved[0], end - 3) if len(resolved) else end - _ERROR_POINTS
