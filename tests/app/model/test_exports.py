@@ -4,6 +4,7 @@ import ast
 import io
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -99,7 +100,7 @@ def test_script_refills_a_field_from_the_exported_data(tmp_path, monkeypatch):
 
 def test_a_formula_is_one_string_in_the_script():
     outcome = linked("n=8")
-    experiment = Library().experiment(State(function=HOSTILE_NAME))
+    experiment = replace(outcome.experiment, f=HOSTILE_NAME)
     script = export.script(type(outcome)(experiment, outcome.fit, 0.0))
     statements = ast.parse(script).body
     assert len(statements) == len(ast.parse(export.script(outcome)).body)
