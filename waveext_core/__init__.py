@@ -5,7 +5,8 @@ from ._approximate.api import approximate
 from ._base.errors import ApproximationWarning, InputError, LimitError
 from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
 from ._extend import extend
-from ._functions.approximation import Approximation, load
+from ._functions.approximation import Approximation
+from ._local import load
 from ._problem import Problem
 from ._solvers import solvers
 from ._wavelets import Wavelet, wavelets

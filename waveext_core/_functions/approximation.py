@@ -156,16 +156,6 @@ class Approximation(Expansion):
         )
 
 
-def load(path: str | os.PathLike[str]) -> Approximation:
-    """Read a fit that `Approximation.save` wrote. Nothing in the file is ever executed.
-
-    >>> fit = load("fit.npz")  # doctest: +SKIP
-    """
-    stored = storage.read(path)
-    fit = Approximation(*stored)
-    return fit.with_coefficients(stored.array) if stored.record.is_edited else fit
-
-
 def moved(fit: Approximation, box: Bounds, domain: Domain) -> Approximation:
     """The same coefficients on another box."""
     return Approximation(fit._values, fit.wavelet, replace(fit._grid, box=box), domain, fit._record)

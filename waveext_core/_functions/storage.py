@@ -1,4 +1,8 @@
-"""Saved fits: a NumPy ``.npz`` archive of a JSON header and one array. See docs/api.md."""
+"""Saved fits: a NumPy ``.npz`` archive of a JSON header and arrays.
+
+Version 1 holds a uniform fit (docs/api.md). Version 2 adds the levels of a locally refined one
+(docs/local.md), and is written for those alone.
+"""
 
 from __future__ import annotations
 
@@ -21,10 +25,14 @@ from .._discrete.grid import Grid, inside
 from .._domains import Domain, Raster, as_bounds, domain_from_dict
 from .._wavelets import Wavelet
 
-FORMAT, VERSION = "waveext-approximation", 1
+FORMAT = "waveext-approximation"
+UNIFORM_VERSION, VERSION = 1, 2
 
 _MAX_HEADER_BYTES = 1 << 28
-_MAX_COEFFICIENTS = 1 << 29
+MAX_COEFFICIENTS = 1 << 29
+_MAX_CORRECTIONS = 1 << 26
+_MAX_CELLS_PER_AXIS = 1 << 53
+_NUMBERS = ("float64", "complex128")
 _RASTER_CELLS = {1: 2**16, 2: 2048, 3: 192}
 _RASTER_NOTE = "The domain was given by a Python function, and was saved as a fine mask."
 
@@ -40,6 +48,7 @@ class Record:
     basis: str = "wavelet"
     error_estimate: float | None = None
     notes: tuple[str, ...] = ()
+    axis_names: tuple[str, ...] = ()
 
     @property
     def is_edited(self) -> bool:
@@ -56,12 +65,22 @@ class Stored(NamedTuple):
     record: Record
 
 
+class StoredLocal(NamedTuple):
+    """Level 0, whose ``array`` is always its values; and each finer level's indices and values."""
+
+    base: Stored
+    levels: list[tuple[Array, Array]]
+
+
 class _UnreadableError(InputError):
     """A refusal that is already worded for the user."""
 
 
-def write(fit: Stored, path: str | os.PathLike[str]) -> None:
+def write(stored: Stored | StoredLocal, path: str | os.PathLike[str]) -> None:
+    fit, levels = stored if isinstance(stored, StoredLocal) else (stored, None)
     record = asdict(fit.record)
+    if not fit.record.axis_names:
+        del record["axis_names"]
     try:
         domain = fit.domain.to_dict()
     except TypeError:
@@ -73,7 +92,7 @@ def write(fit: Stored, path: str | os.PathLike[str]) -> None:
     edited = fit.record.is_edited
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": UNIFORM_VERSION if levels is None else VERSION,
         "wavelet": fit.wavelet.name,
         "n": fit.grid.n,
         "oversampling": fit.grid.q,
@@ -82,13 +101,18 @@ def write(fit: Stored, path: str | os.PathLike[str]) -> None:
         **record,
         "residual": None if edited else fit.record.residual,
     }
-    arrays: dict[str, Any] = {"coefficients" if edited else "values": fit.array}
+    arrays: dict[str, Any] = {"coefficients" if edited and levels is None else "values": fit.array}
+    if levels is not None:
+        header["levels"] = [len(values) for _, values in levels]
+        nothing = np.zeros((fit.grid.ndim, 0), np.int64)
+        arrays["indices"] = np.hstack([nothing, *(indices for indices, _ in levels)])
+        arrays["corrections"] = np.hstack([np.zeros(0), *(values for _, values in levels)])
     with atomic_write(path) as temporary, open(temporary, "wb") as file:
         text = np.frombuffer(json.dumps(header).encode(), np.uint8)
-        (np.savez_compressed if edited else np.savez)(file, header=text, **arrays)
+        (np.savez_compressed if edited or levels else np.savez)(file, header=text, **arrays)
 
 
-def read(path: str | os.PathLike[str]) -> Stored:
+def read(path: str | os.PathLike[str]) -> Stored | StoredLocal:
     with open(os.path.expanduser(path), "rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
@@ -99,14 +123,18 @@ def read(path: str | os.PathLike[str]) -> Stored:
             *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
             *(LookupError, TypeError, ValueError, SyntaxError, OverflowError, tokenize.TokenError),
         ) as error:
-            raise InputError(
-                f"{path} is damaged or is not a saved waveext fit ({error}). Restore it from a "
-                "copy, or compute and save the fit again.",
-                "path",
-            ) from None
+            raise damaged(path, str(error)) from None
 
 
-def _read(archive: zipfile.ZipFile) -> Stored:
+def damaged(path: str | os.PathLike[str], reason: str) -> InputError:
+    return InputError(
+        f"{path} is damaged or is not a saved waveext fit ({reason}). Restore it from a copy, or "
+        "compute and save the fit again.",
+        "path",
+    )
+
+
+def _read(archive: zipfile.ZipFile) -> Stored | StoredLocal:
     if archive.getinfo("header.npy").file_size > _MAX_HEADER_BYTES:
         raise ValueError("its header is too large")
     header = json.loads(_array(archive, "header", None, ("uint8",)).tobytes())
@@ -121,8 +149,8 @@ def _read(archive: zipfile.ZipFile) -> Stored:
     grid = Grid(box, checked_n(header["n"], domain.ndim), tuple(map(int, header["oversampling"])))
     if not len(grid.box) == len(grid.q) == grid.ndim or min(grid.q) < 1:
         raise ValueError("its box, oversampling and domain do not agree")
-    if grid.unknowns > _MAX_COEFFICIENTS:
-        raise _UnreadableError(f"declares more than the limit of {_MAX_COEFFICIENTS} coefficients.")
+    if grid.unknowns > MAX_COEFFICIENTS:
+        raise _UnreadableError(f"declares more than the limit of {MAX_COEFFICIENTS} coefficients.")
     edited, estimate = header["residual"] is None, header["error_estimate"]
     record = Record(
         solver=str(header["solver"]),
@@ -132,13 +160,48 @@ def _read(archive: zipfile.ZipFile) -> Stored:
         basis=checked_choice(header["basis"], ("wavelet", "scaling"), "basis"),
         error_estimate=None if estimate is None else float(estimate),
         notes=tuple(map(str, header["notes"])),
+        axis_names=_axis_names(header.get("axis_names", []), grid.ndim),
     )
-    stored = _array(
-        archive, "coefficients" if edited else "values", grid.n, ("float64", "complex128")
-    )
+    if header["version"] == VERSION:
+        values = _array(archive, "values", grid.n, _NUMBERS)
+        base = Stored(values, Wavelet(header["wavelet"]), grid, domain, record)
+        return StoredLocal(base, _levels(archive, header["levels"], base))
+    stored = _array(archive, "coefficients" if edited else "values", grid.n, _NUMBERS)
     if edited and not np.isfinite(stored).all():
         raise ValueError("its coefficients are not finite")
     return Stored(stored, Wavelet(header["wavelet"]), grid, domain, record)
+
+
+def _axis_names(names: Any, ndim: int) -> tuple[str, ...]:
+    is_text = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    if not is_text or len(names) not in (0, ndim):
+        raise ValueError("its axis names are not one text an axis")
+    return tuple(names)
+
+
+def _levels(archive: zipfile.ZipFile, counts: Any, base: Stored) -> list[tuple[Array, Array]]:
+    grid, father = base.grid, base.wavelet._father
+    if not isinstance(counts, list) or not all(type(c) is int and c >= 0 for c in counts):
+        raise ValueError("its levels are not a list of counts")
+    if max(grid.n) << len(counts) > _MAX_CELLS_PER_AXIS or not father.is_spline:
+        raise ValueError("it has too many levels, or a wavelet that cannot have any")
+    if (total := sum(counts)) > _MAX_CORRECTIONS:
+        raise _UnreadableError(f"declares more than the limit of {_MAX_CORRECTIONS} corrections.")
+    indices = _array(archive, "indices", (grid.ndim, total), ("int64",))
+    values = _array(archive, "corrections", (total,), _NUMBERS)
+    if not (np.isfinite(values).all() and np.isfinite(base.array).all()):
+        raise ValueError("its coefficients are not finite")
+    levels, start = [], 0
+    for level, count in enumerate(counts, 1):
+        own, reach = (
+            indices[:, start : start + count],
+            (np.array(grid.n)[:, None] << level) + father.width,
+        )
+        if ((own < -reach) | (own > 2 * reach)).any():
+            raise ValueError("it has functions far outside its box")
+        levels.append((own, values[start : start + count]))
+        start += count
+    return levels
 
 
 def _array(

@@ -1,0 +1,56 @@
+"""Building a fit of either kind from a saved file."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+
+from .._base.types import Array
+from .._functions import storage
+from .._functions.approximation import Approximation
+from .functions import LocalApproximation
+from .hierarchy import Hierarchy, Terms
+from .indices import IndexSet
+
+_BLOCK_BITS = 3
+
+
+def load(path: str | os.PathLike[str]) -> Approximation:
+    """Read a fit that `Approximation.save` wrote. Nothing in the file is ever executed.
+
+    >>> fit = load("fit.npz")  # doctest: +SKIP
+    """
+    stored = storage.read(path)
+    if isinstance(stored, storage.Stored):
+        record, fit = stored.record, Approximation(*stored)
+        fit = fit.with_coefficients(stored.array) if record.is_edited else fit
+    else:
+        record, fit = stored.base.record, _local(stored, path)
+    fit.axis_names = record.axis_names or fit.axis_names
+    return fit
+
+
+def _local(stored: storage.StoredLocal, path: str | os.PathLike[str]) -> LocalApproximation:
+    values, wavelet, grid, domain, record = stored.base
+    try:
+        corrections = _corrections(stored.levels, grid.ndim, wavelet._father.width)
+    except ValueError as error:
+        raise storage.damaged(path, str(error)) from None
+    hierarchy = Hierarchy(values, [wavelet._father] * grid.ndim, corrections)
+    return LocalApproximation(hierarchy, wavelet, grid, domain, record)
+
+
+def _corrections(levels: list[tuple[Array, Array]], ndim: int, width: int) -> list[Terms]:
+    """A lone term needs its surroundings on every coarser level, so those are counted first."""
+    corrections, blocks, needed = [], np.zeros((ndim, 0), np.int64), 0
+    for indices, values in reversed(levels):
+        blocks = IndexSet(np.hstack([blocks >> 1, indices >> _BLOCK_BITS])).indices
+        needed += blocks.shape[1] * (2**_BLOCK_BITS + 2 * width) ** ndim
+        if needed > storage.MAX_COEFFICIENTS:
+            raise ValueError("its functions are too scattered to evaluate")
+        functions = IndexSet(indices)
+        if not np.array_equal(functions.indices, indices):
+            raise ValueError("its functions are repeated or out of order")
+        corrections.append(Terms(functions, values))
+    return corrections[::-1]
