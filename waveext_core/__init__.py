@@ -7,6 +7,7 @@ from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
 from ._extend import extend
 from ._functions.approximation import Approximation
 from ._local import load
+from ._points import fit_points
 from ._problem import Problem
 from ._solvers import solvers
 from ._wavelets import Wavelet, wavelets
@@ -27,6 +28,7 @@ __all__ = [
     "Wavelet",
     "approximate",
     "extend",
+    "fit_points",
     "load",
     "solvers",
     "wavelets",

@@ -29,6 +29,7 @@ from ._files.formats import OPTIONS, field_writer
 from ._formula import MAX_LENGTH, parse_condition, parse_formula
 from ._functions.approximation import Record, moved
 from ._linalg.taps import Taps
+from ._points.api import compute_points
 from ._problem import System, system_for
 from ._problem.duals import PAPER_WAVELETS
 from ._problem.quadrature import has_square_integrable_dual

@@ -12,8 +12,9 @@ import numpy as np
 
 from .._base.types import Array, Shape
 from .axis import smooth_step
+from .band import factorisation_flops
 from .line import Line
-from .patch import Patch, Prior, Tally, factorisation_flops
+from .patch import Patch, Prior, Tally
 
 # In knot intervals: the widest patch, the rim that only lends its data, and the blend inside it.
 _WIDEST = {1: 2048, 2: 36, 3: 36}

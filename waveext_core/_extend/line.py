@@ -1,4 +1,4 @@
-"""The splines of the trend along one axis, and tables of their products.
+"""The splines along one axis, and tables of their products.
 
 Symmetric banded matrices are kept as one flat row of *pairs*: entry (k, k + δ) has the number
 k·(reach + 1) + δ, and a last entry stays zero.
@@ -26,15 +26,16 @@ class Line(NamedTuple):
     start: float
     step: float
     periodic: bool
+    order: int = ORDER
 
     @property
     def size(self) -> int:
-        return self.intervals if self.periodic else self.intervals + ORDER - 1
+        return self.intervals if self.periodic else self.intervals + self.order - 1
 
     @property
     def reach(self) -> int:
         """How far apart the numbers of two overlapping splines can be."""
-        return min(self.size - 1, (ORDER - 1) * (1 + self.periodic))
+        return min(self.size - 1, (self.order - 1) * (1 + self.periodic))
 
     @property
     def pairs(self) -> int:
@@ -63,15 +64,20 @@ class Line(NamedTuple):
             total += _products(self, first).apply(weights[*head, first : first + SHORT], axis)
         return total
 
+    def products(self) -> sparse.csr_array:
+        """Row i holds φ_k·φ_l at cell i, for each pair."""
+        pieces = [_products(self, first).matrix.T for first in range(0, self.cells, SHORT)]
+        return sparse.vstack(pieces, format="csr")
+
     def difference_products(self) -> Array:
         """Row j holds the pairs of DᵀD, for D the j-th difference of the coefficients."""
-        return _difference_products(Line(0, self.intervals, 0, 0, self.periodic))
+        return _difference_products(Line(0, self.intervals, 0, 0, self.periodic, self.order))
 
 
 def _local(line: Line, first: int, stop: int) -> tuple[Array, Array]:
     positions = line.start + line.step * np.arange(first, stop)
-    lowest, values = spline_values(ORDER, positions.clip(0, np.nextafter(line.intervals, 0)))
-    return (lowest[:, None] + np.arange(ORDER)) % line.size, values
+    lowest, values = spline_values(line.order, positions.clip(0, np.nextafter(line.intervals, 0)))
+    return (lowest[:, None] + np.arange(line.order)) % line.size, values
 
 
 @cached_if_short(lambda line: line.cells)
@@ -84,9 +90,9 @@ def _products(line: Line, first: int) -> AxisMatrix:
     """Cells to pairs, for the piece of a line that begins at cell ``first``."""
     columns, values = _local(line, first, min(first + SHORT, line.cells))
     numbers = line.numbers[columns]
-    i, j = np.triu_indices(ORDER)
+    i, j = np.triu_indices(line.order)
     products = values[:, i] * values[:, j]
-    if line.size < ORDER:  # a spline overlaps itself round a short ring
+    if line.size < line.order:  # a spline overlaps itself round a short ring
         products *= 1 + ((numbers[:, i] == numbers[:, j]) & (i != j))
     return AxisMatrix(
         rows_to_matrix(line.pair(numbers[:, i], numbers[:, j]), products, line.pairs).T
@@ -95,7 +101,7 @@ def _products(line: Line, first: int) -> AxisMatrix:
 
 @lru_cache(maxsize=64)
 def _difference_products(line: Line) -> Array:
-    table, numbers = np.zeros((ORDER, line.pairs)), line.numbers
+    table, numbers = np.zeros((line.order, line.pairs)), line.numbers
     matrix = sparse.eye_array(line.size, format="csr")
     for row in table:
         gram = (matrix.T @ matrix).tocoo()

@@ -7,12 +7,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy import ndimage
-from scipy.linalg import lapack
 
 from .._base.types import Array
 from .axis import expand, reduce
+from .band import Band
 from .line import ORDER, Line
 
 _POWER = ORDER - 1
@@ -48,12 +47,6 @@ class Tally(NamedTuple):
         return self.misfit / max(self.weight - self.freedom, 1e-3 * self.weight)
 
 
-def factorisation_flops(lines: list[Line]) -> float:
-    size = math.prod(line.size for line in lines)
-    band = min((line.reach + 1) / line.size for line in lines) * size
-    return size * band**2 * (1 - 2 * band / (3 * size))
-
-
 class Patch:
     """The normal equations for the known cells of a block. They depend on the mask alone.
 
@@ -69,11 +62,7 @@ class Patch:
         for axis, line in enumerate(lines):
             self._products = line.summed_products(self._products, axis)
         self._coverage = reduce(self._splines, weights)
-        # The axis that gives the narrowest band is numbered slowest.
-        self._axes = sorted(range(len(lines)), key=lambda a: (lines[a].reach + 1) / lines[a].size)
-        places = np.arange(self._coverage.size).reshape(self._coverage.shape)
-        places = places[np.ix_(*(line.numbers.argsort() for line in lines))]
-        self._order = places.transpose(self._axes).ravel()
+        self._band = Band(lines)
         # Random signs estimate the trace of the hat matrix (Hutchinson).
         count = min(max(1, 8000 // int(known.sum())), 32, max(1, 100_000 // known.size))
         signs = np.random.default_rng(0).integers(0, 2, (count, *known.shape), np.int8) * 2 - 1
@@ -85,11 +74,10 @@ class Patch:
         penalty = terms * prior.strength
         for line in self._lines:
             penalty = np.tensordot(penalty, line.difference_products(), (0, 0))
-        factor = self._factorised(self._products + penalty)
+        factor = self._band.factorised(self._products + penalty)
         rights = np.array([reduce(self._splines, data * self._weights), *self._probes])
         rights = rights.reshape(len(rights), -1)
-        solutions = np.empty_like(rights)
-        solutions[:, self._order] = lapack.dpbtrs(factor, rights[:, self._order].T, lower=1)[0].T
+        solutions = self._band.solve(factor, rights)
         coefficients = solutions[0].reshape(self._coverage.shape)
         fitted = expand(self._splines, coefficients)
         left = data - fitted
@@ -145,38 +133,6 @@ class Patch:
         return float(
             np.average(coefficients[inner] ** 2, weights=self._coverage[inner] ** 2 + 1e-300)
         )
-
-    def _factorised(self, pairs: Array) -> Array:
-        shift = 1e-15
-        while True:
-            band = self._band(pairs)
-            band[:, 0] *= 1 + shift
-            factor, failed = lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)
-            if not failed:
-                return factor
-            if shift > 1:
-                raise np.linalg.LinAlgError("The trend's matrix is not positive definite.")
-            shift *= 100  # rounding has spoilt a nearly singular matrix
-
-    def _band(self, pairs: Array) -> Array:
-        """Row i holds the matrix's entries (i, i), (i, i + 1), …"""
-        first, *others = (self._lines[axis] for axis in self._axes)
-        entries = pairs.transpose(self._axes)
-        for axis, line in reversed(list(enumerate(others, 1))):
-            rows = np.arange(line.size)
-            entries = entries.take(line.pair(rows[:, None], rows), axis)
-        rows = np.arange(first.size)[:, None]
-        entries = entries[first.pair(rows, rows + np.arange(first.reach + 2))]
-        rows_first = [*range(0, entries.ndim, 2), *range(1, entries.ndim, 2)]
-        inner = math.prod(line.size for line in others)
-        blocks = np.ascontiguousarray(entries.transpose(rows_first)).reshape(first.size, inner, -1)
-        width = 0
-        for line in (first, *others):
-            width = width * line.size + line.reach
-        # Each row of a block starts at the block's first column; skip to its diagonal.
-        outer, row, column = blocks.strides
-        skewed = as_strided(blocks, (first.size, inner, width + 1), (outer, row + column, column))
-        return skewed.reshape(-1, width + 1)
 
 
 def _multinomials(ndim: int, bend: float) -> Array:

@@ -1,0 +1,130 @@
+"""Penalised least squares on one lattice, read as a Gaussian field that is seen through noise."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.types import Array
+from .._extend.axis import AxisMatrix, expand
+from .._extend.band import Band
+from .lattice import ORDER, Lattice
+
+_RIDGE = 1e-14  # of the penalty's largest eigenvalue: keeps it definite in floating point
+_CANCELLATION = 1e-3
+
+
+class Model(NamedTuple):
+    """The penalty −Δ(1/reach² − Δ)^(order − 1): beyond ``reach`` the field levels off."""
+
+    order: int
+    reach: float
+
+
+class Estimate(NamedTuple):
+    """``deviance`` is −2 log likelihood with the mean and the noise eliminated, plus a constant."""
+
+    deviance: float
+    model: Model
+    log_strength: float
+    noise: float  # its variance
+    coefficients: Array
+
+
+class Posterior:
+    """``values`` at ``points``; ``units`` is the length that counts as 1 along each axis."""
+
+    def __init__(self, lattice: Lattice, points: Array, values: Array, units: Array) -> None:
+        self.lattice, self._points, self._values = lattice, points, values
+        widths = lattice.widths / units
+        self.cell = float(np.exp(np.log(widths).mean()))
+        self._stiffness = (self.cell / widths) ** 2
+        self._band, self._products = Band(lattice.lines), lattice.summed_products(points)
+        self._anchor(np.zeros(lattice.shape))
+
+    def estimator(self, model: Model) -> Callable[[float], Estimate]:
+        """The fit as a function of the logarithm of the penalty's strength."""
+        terms = self._terms(model)
+        penalty, size = self._pairs(terms), math.prod(self.lattice.shape)
+        # The ridge alone holds the mean; that eigenvalue is the same for the data under all models.
+        prior = _log_determinant(self._band.factorised(penalty)) - math.log(terms.flat[0] * size)
+        freedom = len(self._values) - 1
+
+        @functools.cache
+        def estimate(log_strength: float) -> Estimate:
+            strength = math.exp(log_strength)
+            factor = self._band.factorised(self._products + strength * penalty)
+            for _ in range(3):
+                pull = strength * _applied(terms, self._start)
+                right = self._right - pull
+                step = self._band.solve(factor, right.reshape(1, -1)).reshape(right.shape)
+                before = self._misfit + np.vdot(self._start, pull)
+                total, coefficients = before - np.vdot(step, right), self._start + step
+                if total >= _CANCELLATION * before:
+                    break
+                self._anchor(coefficients)
+            noise = max(float(total), 1e-30) / freedom
+            volume = _log_determinant(factor) - prior - (size - 1) * log_strength
+            deviance = freedom * math.log(noise) + volume
+            return Estimate(deviance, model, log_strength, noise, coefficients)
+
+        return estimate
+
+    def residuals(self, coefficients: Array) -> Array:
+        return self._values - self.lattice.at(coefficients, self._points)
+
+    def variances(self, estimate: Estimate, per_cell: int) -> Array:
+        """Of the fit, on a grid with ``per_cell`` steps in each cell."""
+        penalty = self._pairs(self._terms(estimate.model)) * math.exp(estimate.log_strength)
+        covariances = self._band.inverse_pairs(self._band.factorised(self._products + penalty))
+        lines = [
+            line._replace(cells=line.intervals * per_cell + 1, step=1 / per_cell)
+            for line in self.lattice.lines
+        ]
+        variances = expand([AxisMatrix(line.products()) for line in lines], covariances)
+        return estimate.noise * variances.clip(0)
+
+    def _anchor(self, coefficients: Array) -> None:
+        """Solving for a change from these keeps the digits that normal equations would lose."""
+        residuals = self.residuals(coefficients) if coefficients.any() else self._values
+        self._start, self._misfit = coefficients, float(residuals @ residuals)
+        self._right = self.lattice.summed(self._points, residuals)
+
+    def _terms(self, model: Model) -> Array:
+        """The weight of each mixed difference. The first entry is the ridge."""
+        bend = (self.cell / model.reach) ** 2
+        terms = np.zeros((ORDER,) * len(self._stiffness))
+        for orders in np.ndindex(terms.shape):
+            if 1 <= (total := sum(orders)) <= model.order:
+                ways = math.factorial(total) / math.prod(map(math.factorial, orders))
+                share = math.comb(model.order - 1, total - 1) * bend ** (model.order - total)
+                terms[orders] = ways * share * np.prod(self._stiffness**orders)
+        terms.flat[0] = _RIDGE * (4 * self._stiffness.sum() + bend) ** model.order
+        return terms
+
+    def _pairs(self, terms: Array) -> Array:
+        for line in self.lattice.lines:
+            terms = np.tensordot(terms, line.difference_products(), (0, 0))
+        return terms
+
+
+def _applied(terms: Array, array: Array, axis: int = 0) -> Array:
+    """The penalty's matrix times an array, by differences, which lose fewer digits."""
+    if terms.ndim == 0:
+        return terms * array
+    result = np.zeros_like(array)
+    for order, rest in enumerate(terms):
+        if rest.any():
+            part = _applied(rest, np.diff(array, order, axis), axis + 1)
+            for _ in range(order):
+                part = -np.diff(part, axis=axis, prepend=0, append=0)
+            result += part
+    return result
+
+
+def _log_determinant(factor: Array) -> float:
+    return 2 * float(np.log(factor[0]).sum())
