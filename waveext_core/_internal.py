@@ -2,6 +2,7 @@
 
 from ._approximate.api import compute, estimate
 from ._base.atomic import atomic_write
+from ._base.conventions import angle_unit
 from ._base.processes import Worker, WorkerError, WorkerTimeoutError
 from ._base.types import Array, Bounds, Shape
 from ._discrete.accuracy import off_grid_error
@@ -23,10 +24,32 @@ from ._files import (
     field_to_bytes,
     read_domain,
     read_field,
+    read_fields,
+    write_fields,
 )
-from ._files.editing import axis_numbers, covered, default_axes, map_bounds, with_data
+from ._files.editing import (
+    axis_numbers,
+    covered,
+    default_axes,
+    error_field,
+    map_bounds,
+    on_grid_of,
+    padded,
+    places,
+    with_data,
+)
+from ._files.field import Axis, Index, direction_of, parts_of
 from ._files.formats import OPTIONS, field_writer
-from ._formula import MAX_LENGTH, parse_condition, parse_formula
+from ._files.lattice import is_even
+from ._files.writing import gathered
+from ._formula import (
+    MAX_LENGTH,
+    formula_source,
+    free_letters,
+    parse_condition,
+    parse_formula,
+    with_values,
+)
 from ._functions.approximation import Record, moved
 from ._linalg.taps import Taps
 from ._points.api import compute_points

@@ -12,10 +12,19 @@ from pathlib import Path
 import numpy as np
 
 from waveext_core import InputError
-from waveext_core._files import read_fields, write_fields  # noqa: PLC2701
-from waveext_core._files.editing import on_grid_of  # noqa: PLC2701
 
-from ..engine import MAX_BYTES, OPTIONS, Array, Field, covered, map_bounds, read_domain
+from ..engine import (
+    MAX_BYTES,
+    OPTIONS,
+    Array,
+    Field,
+    covered,
+    map_bounds,
+    on_grid_of,
+    read_domain,
+    read_fields,
+    write_fields,
+)
 from ..model.filling import Ends, Filling, FillOptions
 
 _READING = ("variable", "nodata", "classes", "along", "sheet", *OPTIONS)

@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 
 from waveext_core import InputError
-from waveext_core._files.field import Axis, direction_of  # noqa: PLC2701
-from waveext_core._files.lattice import is_even  # noqa: PLC2701
 
-from ..engine import read_field
+from ..engine import Axis, direction_of, is_even, read_field
 from .experiments.field import MAX_CELLS, known_region
 from .library import Entry
 

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from waveext_core import Domain, Polygon
-from waveext_core._formula import formula_source, with_values  # noqa: PLC2701
 
-from ..engine import Array, Combination, Grid, Raster
+from ..engine import Array, Combination, Grid, Raster, formula_source, with_values
 from .experiments.experiment import Outcome
 from .experiments.field import FieldExperiment, FieldOutcome
 from .experiments.function import ZERO_PADDING, FunctionExperiment

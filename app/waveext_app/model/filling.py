@@ -10,12 +10,21 @@ from typing import Any
 import numpy as np
 
 from waveext_core import ApproximationWarning, InputError, extend
-from waveext_core._base.conventions import angle_unit  # noqa: PLC2701
-from waveext_core._files.editing import error_field, padded, places  # noqa: PLC2701
-from waveext_core._files.field import Index, parts_of  # noqa: PLC2701
-from waveext_core._files.writing import gathered  # noqa: PLC2701
 
-from ..engine import MAX_BYTES, Array, Field, axis_numbers, default_axes
+from ..engine import (
+    MAX_BYTES,
+    Array,
+    Field,
+    Index,
+    angle_unit,
+    axis_numbers,
+    default_axes,
+    error_field,
+    gathered,
+    padded,
+    parts_of,
+    places,
+)
 
 _NEIGHBOURS = 4  # the layers on each side from which an empty one is filled
 

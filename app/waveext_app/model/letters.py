@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from waveext_core import InputError
-from waveext_core._formula import free_letters, with_values  # noqa: PLC2701
 
+from ..engine import free_letters, with_values
 from .link_fields import MAX_LETTERS
 from .state import INEQUALITY, State
 
