@@ -21,14 +21,17 @@ from ._files import (
     FIELD_SUFFIXES,
     ChoiceError,
     Field,
+    Points,
     field_to_bytes,
     read_domain,
     read_field,
     read_fields,
+    read_points,
     write_fields,
 )
 from ._files.editing import (
     axis_numbers,
+    checked_crs,
     covered,
     default_axes,
     error_field,
@@ -36,10 +39,9 @@ from ._files.editing import (
     on_grid_of,
     padded,
     places,
-    with_data,
 )
 from ._files.field import Axis, Index, direction_of, parts_of
-from ._files.formats import OPTIONS, field_writer
+from ._files.formats import OPTIONS
 from ._files.lattice import is_even
 from ._files.writing import gathered
 from ._formula import (

@@ -13,6 +13,7 @@ from .._base.types import Array
 from .source import Source
 
 DAY = 86400
+EPOCH = ("units", "days since 1970-01-01")  # the attribute of an axis of dates
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d\d?\1\d|\d{{4}}[-/]\d\d?$|\d\d?/\d{{4}}$|\d\d?:\d\d|\d{{8}}T\d"
@@ -47,8 +48,8 @@ def seconds(cells: Sequence[str], lines: Sequence[int], source: Source) -> Array
                     time = parser.parse(cell, default=datetime(2000, 1, 1), dayfirst=swap)
         except (ValueError, OverflowError):
             raise source.error(
-                f"line {lines[k] + 1} has {cell[:40]!r} where a date belongs. Correct it, or pass "
-                "--along row to treat the rows as evenly spaced."
+                f"line {lines[k] + 1} has {cell[:40]!r}, which is no date or number. Correct it, "
+                "or pass --along row to treat the rows as evenly spaced."
             ) from None
         times[k] = (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
     return (
@@ -56,6 +57,11 @@ def seconds(cells: Sequence[str], lines: Sequence[int], source: Source) -> Array
         if is_clock(cells[0]) and np.ptp(np.diff(times, prepend=times[0])) > DAY / 2
         else times
     )
+
+
+def as_dates(days: Array) -> list[str]:
+    times = np.rint(days * DAY * 1000).astype("datetime64[ms]")
+    return np.datetime_as_string(times, "auto").tolist()
 
 
 def _is_day_first(cells: Sequence[str], source: Source) -> bool:

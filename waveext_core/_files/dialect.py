@@ -69,6 +69,9 @@ def sniff(lines: Sequence[str], source: Source) -> Dialect:
     delimiter = next(delimiter for score, delimiter in scored if score >= 0.9 * best)
     if delimiter == " " and any(", " in re.sub('"[^"]*"', "", line) for line in sample[-3:]):
         delimiter = ","
+    for mark in ";," * (delimiter == " "):  # the spaces are within cells, as in "5 m,3"
+        if all(re.search(rf"[^\W\d]{mark}", re.sub('"[^"]*"', "", line)) for line in sample[-3:]):
+            delimiter = mark
     if delimiter == "," and source.options.get("decimal") == "comma" and '"' not in sample[-1]:
         delimiter = " "
     rows = [row for line in sample if _holds_numbers(row := split(line, delimiter))]

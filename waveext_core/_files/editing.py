@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -55,12 +56,12 @@ def map_bounds(field: Field) -> tuple[tuple[float, float], ...]:
     return field.bounds[:2]
 
 
-def covered(field: Field, domain: Domain) -> Array:
+def covered(field: Field, domain: Domain, in_degrees: bool = False) -> Array:
     """Which cell centres lie in a 2-D domain; it broadcasts against ``field.data``."""
     centers = np.meshgrid(*(axis.centers for axis in field.axes), indexing="ij", sparse=True)
-    x, y = (centers[k] for k in field.order[:2])
+    x, y = field.positions if in_degrees else (centers[k] for k in field.order[:2])
     # Outlines count longitude from -180 and many fields from 0.
-    turns = (0, -360, 360) if field.axes[field.order[0]].is_longitude else (0,)
+    turns = (0, -360, 360) if in_degrees or field.axes[field.order[0]].is_longitude else (0,)
     return np.logical_or.reduce([domain.contains(x + turn, y) for turn in turns])
 
 
@@ -84,6 +85,17 @@ def on_grid_of(field: Field, mask: Field) -> Array:
             flags = np.flip(flags, number) if turn < 0 else flags
     others = [k for k in range(field.data.ndim) if k not in targets]
     return np.expand_dims(flags.transpose(np.argsort(targets)), others)
+
+
+def checked_crs(crs: str | None, own: str | None) -> str | None:
+    """The coordinate system with a code such as "EPSG:2056", or without a code the file's own."""
+    if crs is None:
+        return own
+    from rasterio import CRS, Env
+
+    with Env(), contextlib.suppress(ValueError):
+        return CRS.from_epsg(int(crs.upper().removeprefix("EPSG:"))).to_wkt()
+    raise InputError(f"crs must be an EPSG code such as EPSG:4326, not {crs!r}.", "crs")
 
 
 def padded(field: Field, pads: Sequence[tuple[int, int]]) -> Field:
@@ -128,6 +140,3 @@ def error_field(field: Field) -> Field:
         packing=(1.0, 0.0),
         error_of=field.name,
     )
-
-
-with_data = padded  # until _internal stops naming it

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -88,17 +88,18 @@ class Stored:
         return self.read((slice(None),) * self.ndim if index is ... else index)
 
 
-def parts_of(shape: Shape, whole: Collection[int] = ()) -> Iterator[Index]:
-    """Cut an array into parts of modest size, but never along the axes in ``whole``."""
-    cells, cuts = math.prod(shape[k] for k in whole), []
-    for k, count in reversed(list(enumerate(shape))):
-        if k in whole:
-            cuts.append([slice(None)])
-        else:
-            step = max(1, min(count, _BLOCK_CELLS // cells))
-            cuts.append([slice(i, min(i + step, count)) for i in range(0, count, step)])
-            cells *= step
-    return itertools.product(*reversed(cuts))
+def parts_of(
+    shape: Shape, whole: Collection[int] = (), steps: Sequence[int] = ()
+) -> Iterator[Index]:
+    """Cut an array into modest parts: at multiples of ``steps``, and never along ``whole``."""
+    sizes = [n if k in whole else steps[k] if steps else 1 for k, n in enumerate(shape)]
+    for k in reversed(range(len(shape))):
+        sizes[k] = max(1, min(shape[k], sizes[k] * max(1, _BLOCK_CELLS // math.prod(sizes))))
+    cuts = (
+        [slice(None)] if k in whole else [slice(i, min(i + size, n)) for i in range(0, n, size)]
+        for k, (n, size) in enumerate(zip(shape, sizes, strict=True))
+    )
+    return itertools.product(*cuts)
 
 
 def picture_axes(shape: tuple[int, ...]) -> tuple[Axis, ...]:
@@ -133,6 +134,7 @@ class Field:
     classes: bool = False  # the values are codes, which must not be averaged
     packing: tuple[float, float] = (1.0, 0.0)  # the scale and offset of a raster's stored numbers
     error_of: str | None = None  # the field whose standard error this is
+    positions: tuple[Array, ...] = ()  # each cell's longitude and latitude, on a curved grid
 
     @property
     def order(self) -> list[int]:

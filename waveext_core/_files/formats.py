@@ -68,9 +68,6 @@ def load(name: str) -> Callable[..., Any]:
     return getattr(importlib.import_module(f"{__package__}.{module}"), function)
 
 
-field_writer = load  # until _internal stops naming it
-
-
 def read_field(file: FileOrBytes, name: str | None = None, **options: Any) -> Field:
     """Read one field of measured values into memory. The options are those of `read_fields`."""
     (field,) = read_fields(file, name, several=False, **options)
@@ -157,7 +154,7 @@ def _make_gaps(data: Array, markers: list[float]) -> list[int]:
     found = [np.isinf(data), *(matches(data, marker) for marker in markers)]
     for cells in found:
         data[cells] = np.nan
-    return [np.count_nonzero(cells) for cells in found]
+    return [int(np.count_nonzero(cells)) for cells in found]
 
 
 def _part(stored: Stored, markers: list[float], index: Index) -> Array:

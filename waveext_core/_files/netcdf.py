@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from .._base.conventions import holds_classes
+from .._base.conventions import holds_classes, is_longitude
 from .._base.types import Array
 from .field import (
     Axis,
@@ -107,9 +107,10 @@ def _read(source: Source, in_parts: bool = False) -> list[Field]:
             data = Stored(variable.shape, partial(_part, origin))
             classes = holds_classes(dict(_attributes(variable)))
             crs = _crs(variable, axes, source)
-            fields.append(
-                Field(data, axes, variable.name, (), _attributes(variable), origin, crs, classes)
+            field = Field(
+                data, axes, variable.name, (), _attributes(variable), origin, crs, classes
             )
+            fields.append(replace(field, positions=_positions(variable)))
         if dataset.disk_format == "NETCDF3" and source.size < sum(map(_bytes, variables.values())):
             raise source.error("it is shorter than its header says. It may be incomplete.")
     return fields if in_parts else [replace(field, data=field.data[...]) for field in fields]
@@ -129,6 +130,17 @@ def _part(origin: Variable, index: Index) -> Array:
                     for marker in np.ravel(getattr(variable, key, [])).astype(float):
                         data[matches(data, marker)] = np.nan
     return data
+
+
+def _positions(variable: Any) -> tuple[Array, ...]:
+    found = {}
+    for name in str(getattr(variable, "coordinates", "")).split():
+        other = variable.group().variables.get(name)
+        if other is not None and other.ndim == 2 and other.dimensions == variable.dimensions[-2:]:
+            is_east = is_longitude(name, dict(_attributes(other)))
+            if is_east or "lat" in name.lower():
+                found[is_east] = with_gaps(other[...])
+    return (found[True], found[False]) if len(found) == 2 else ()
 
 
 def _crs(variable: Any, axes: Sequence[Axis], source: Source) -> str | None:
@@ -273,13 +285,19 @@ def _write(source: Source | None, fields: Sequence[Field], path: Path, blocks: B
             targets = [
                 _error_variable(new, f) if f.error_of else new[f.origin.path] for f in fields
             ]
+        for target in targets:
+            target.set_auto_maskandscale(True)
+            _forget_chunks(target)
         for k, index, values in blocks:
             if targets[k].dtype.kind != "f":  # class codes keep their type and their marker
                 values = np.ma.array(np.nan_to_num(values), mask=np.isnan(values))
-            targets[k].set_auto_maskandscale(True)
             targets[k][index] = values
-            if new.data_model.startswith("NETCDF4"):
-                targets[k].set_var_chunk_cache(1 << 20)  # or it would come to hold many layers
+
+
+def _forget_chunks(variable: Any) -> None:
+    """Each variable's cache would come to hold many layers. It keeps the chunk in use."""
+    if isinstance(chunks := variable.chunking(), list):
+        variable.set_var_chunk_cache(max(1 << 20, 8 * math.prod(chunks)))
 
 
 def _new_variable(new: Any, field: Field) -> Any:
@@ -357,7 +375,12 @@ def _copy_group(old: Any, new: Any, replaced: dict[Any, Field]) -> None:
         for item in (variable, copy):
             item.set_auto_maskandscale(False)
             item.set_auto_chartostring(False)
-        for index in () if field else parts_of(variable.shape):
+            _forget_chunks(item)
+        for index in (
+            ()
+            if field
+            else parts_of(variable.shape, steps=chunks if isinstance(chunks, list) else ())
+        ):
             copy[index or ...] = variable[index or ...]
     for name, child in old.groups.items():
         _copy_group(child, new.createGroup(name), replaced)

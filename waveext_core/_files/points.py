@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.errors import InputError, LimitError
 from .._base.types import Array
 from .blanks import without_empty_lines
-from .field import Axis, direction_of, matches
-from .formats import TEXT_READER, reader_name
+from .field import Axis, Field, direction_of, matches
+from .formats import TEXT_READER, load, reader_name
 from .series import holds_codes
 from .source import MAX_CELLS, FileOrBytes, Source
-from .table import read_table
+from .table import read_sheet, read_table
 
 
 class Points(NamedTuple):
@@ -23,6 +26,34 @@ class Points(NamedTuple):
     name: str
     notes: tuple[str, ...]
     crs: str | None
+
+    def grid(self, spacing: float) -> Field:
+        """An empty field whose cells cover the points, with edges at multiples of ``spacing``."""
+        if not 0 < spacing < math.inf:
+            raise InputError(f"spacing must be a positive number, not {spacing:g}.", "spacing")
+        starts = np.floor(self.coordinates.min(axis=0) / spacing)
+        counts = np.floor(self.coordinates.max(axis=0) / spacing) + 1 - starts
+        if not counts.prod() <= MAX_CELLS or counts.min() < 2:
+            raise (LimitError if counts.min() > 1 else InputError)(
+                f"A spacing of {spacing:g} gives {' × '.join(f'{n:,.0f}' for n in counts)} cells; "
+                f"a grid has from 2 a side to {MAX_CELLS:,} in all. Give it in the points' units.",
+                "spacing",
+            )
+        lines = [
+            spacing * (start + 0.5 + np.arange(n)) for start, n in zip(starts, counts, strict=True)
+        ]
+        axes = [
+            Axis(name, line, key) for name, line, key in zip(self.axes, lines, "xyz", strict=False)
+        ]
+        if len(axes) > 1:
+            named = zip(
+                axes,
+                load("raster.map_axes")(lines[0], lines[1][::-1], self.crs)[::-1],
+                strict=False,
+            )
+            axes[:2] = [replace(new, name=old.name) for old, new in named]
+        blank = np.broadcast_to(np.nan, [len(line) for line in lines[::-1]])
+        return Field(blank, tuple(axes[::-1]), self.name, self.notes, crs=self.crs)
 
 
 def read_points(
@@ -43,11 +74,14 @@ def read_points(
     source = Source.of(file, name, max_cells, variable=variable, decimal=decimal, sheet=sheet)
     if reader_name(source) != TEXT_READER:
         raise source.error("scattered points must be in a table: CSV, TSV or .xlsx.")
-    table = without_empty_lines(read_table(source))
+    whole = read_sheet(source)
+    table = without_empty_lines(read_table(source, whole))
     width = table.numbers.shape[1]
     names = [label or f"column {k + 1}" for k, label in enumerate(table.names or [""] * width)]
     directions = [direction_of(label) for label in names]
-    if axes and set(axes) <= set(names):
+    if not axes and whole.dialect.text_columns and sorted(map(str, directions)) == ["x", "y"]:
+        raise source.error("besides its coordinates it has only text, and no column of numbers.")
+    if axes and len(axes) <= 3 and set(axes) <= set(names):
         columns = [names.index(axis) for axis in axes]
     elif not axes and width > 2 and directions.count("x") == directions.count("y") == 1:
         # "z" is a coordinate only if another column is left for the values.
@@ -72,6 +106,8 @@ def read_points(
         kept &= ~matches(values, marker)
     if (lacking := kept & ~np.isfinite(coordinates).all(axis=1)).any():
         raise source.error(f"line {table.lines[lacking][0]} lacks a coordinate.")
+    if not kept.any():
+        raise source.error(f"no row has a value in {chosen!r}.")
     if not kept.all():
         source.notes.append(f"Rows without a value were left out ({(~kept).sum():,}).")
     labels = tuple(names[k] for k in columns) if table.names else tuple("xyz"[: len(columns)])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
-from .dates import DAY, is_clock, is_date, seconds
+from .dates import DAY, EPOCH, is_clock, is_date, seconds
 from .dialect import Dialect, is_comment, split
 from .field import Axis, Field, unused_name
 from .numbers import is_text, read_number
@@ -68,7 +69,9 @@ def _sample(sheet: Sheet) -> list[list[str]]:
 
 
 def has_dates(sheet: Sheet, distinct: bool) -> bool:
-    columns = [c for c in zip(*_sample(sheet), strict=True) if 2 * sum(map(is_date, c)) > len(c)]
+    rows = _sample(sheet) if sheet.dialect.text_columns else []
+    texts = ([row[k] for row in rows] for k in sheet.dialect.text_columns)
+    columns = [cells for cells in texts if 2 * sum(map(is_date, cells)) > len(cells)]
     stamps = list(zip(*columns, strict=True))
     return bool(stamps) and (not distinct or len(set(stamps)) == len(stamps))
 
@@ -173,8 +176,15 @@ def read_series(sheet: Sheet, source: Source) -> list[Field]:
         axis = Axis("row", np.arange(len(rows), dtype=float), "x", False)
     key, groups = _groups(table, rows, axis.centers, used)
     numbers = {table.names[k]: k for k in table.numbers if k not in (*used, key)}
-    chosen = source.choose(list(numbers), list(numbers), together=True)
+    series = {
+        f"{name} ({label})" if label else name: (name, members)
+        for name in numbers
+        for label, members in groups.items()
+    }
+    offered = list(numbers if source.several else series)
+    chosen = set(source.choose(offered, offered, together=True))
     along = " and ".join(table.names[k] for k in used) or "the rows, taken as evenly spaced"
+    along += " (--layout matrix reads one image instead)" * (not used and len(numbers) > 2)
     each = "" if key is None else f", for each {table.names[key]}"
     source.notes.append(f"Each column is a series along {along}{each}.")
     for k, column in enumerate(table.cells):
@@ -187,26 +197,18 @@ def read_series(sheet: Sheet, source: Source) -> list[Field]:
             source.notes.append(
                 f"The column {table.names[k]!r} holds {example}, and stays as it is."
             )
+    codes = {
+        name: len(table.cells) > 1 and holds_codes(name, table.numbers[k])
+        for name, k in numbers.items()
+    }
     fields = []
-    for name in chosen:
-        k, values = numbers[name], table.checked(numbers[name])[rows]
-        for label, members in groups.items():
-            origin = Column(
-                source, sheet.dialect, sheet.header, k, table.lines[rows[members]], values[members]
-            )
-            own = Axis(
-                axis.name, axis.centers[members], axis.direction, axis.given, axis.attributes
-            )
-            classes = len(table.cells) > 1 and holds_codes(name, values)
-            fields.append(
-                Field(
-                    values[members],
-                    (own,),
-                    f"{name} ({label})" if label else name,
-                    origin=origin,
-                    classes=classes,
-                )
-            )
+    for label, (name, members) in series.items():
+        if {label, name} & chosen:
+            k, own = numbers[name], rows[members]
+            values = table.checked(k)[own]
+            origin = Column(source, sheet.dialect, sheet.header, k, table.lines[own], values.copy())
+            axes = (replace(axis, centers=axis.centers[members]),)
+            fields.append(Field(values, axes, label, origin=origin, classes=codes[name]))
     return fields
 
 
@@ -220,16 +222,8 @@ def _axis(table: _Columns, rows: Array) -> tuple[list[int], Axis]:
     days, clocks = ([k for k in dated if is_clock(firsts[k]) == clock] for clock in (False, True))
     calendar = [table.named(pattern)[:1] for pattern in _CALENDAR]
     calendar = calendar[: [*calendar, []].index([])]
-    leading = [
-        k
-        for k in list(table.numbers)[:1]
-        if len(table.numbers) > 1 and len(rows) > 4 and (np.diff(table.numbers[k][rows]) > 0).all()
-    ]
-    positions = [
-        k
-        for k in table.named(_POSITION)
-        if (table.strays[k] or np.isfinite(table.numbers[k][rows]).all()) and len(table.numbers) > 1
-    ]
+    first = next(k for k, cell in enumerate(firsts) if cell)
+    several = len(table.numbers) > 1
     if along:
         used = [table.names.index(along)] if along in table.names else []
     elif dated:
@@ -237,7 +231,17 @@ def _axis(table: _Columns, rows: Array) -> tuple[list[int], Axis]:
     elif len(calendar) > 1:
         used = [k for (k,) in calendar]
     else:
-        used = (table.named(_TIME)[: len(table.numbers) > 1] or positions or leading)[:1]
+        # A column such as "depth" may also be measured: it leads if it is first, or has no gap.
+        label = words(table.labels[first])
+        is_named = bool(label and re.fullmatch(f"{_TIME}|{_POSITION}", label))
+        complete = [k for k in table.named(_POSITION) if np.isfinite(table.numbers[k][rows]).all()]
+        rises = (
+            first in table.numbers
+            and len(rows) > 4
+            and (np.diff(table.numbers[first][rows]) > 0).all()
+        )
+        leading = [first] * is_named + complete + [first] * bool(rises)
+        used = [k for k in table.named(_TIME) + leading if several or k not in table.numbers][:1]
     if not used:
         return [], Axis("row", rows)
     name, lines, cells = (
@@ -249,9 +253,9 @@ def _axis(table: _Columns, rows: Array) -> tuple[list[int], Axis]:
         stamps = [" ".join(parts) for parts in zip(*cells, strict=True)]
     else:
         parts = np.array([table.checked(k)[rows] for k in used])
-        if not (complete := np.isfinite(parts).all(axis=0)).all():
+        if not (placed := np.isfinite(parts).all(axis=0)).all():
             raise source.error(
-                f"line {lines[~complete][0] + 1} lacks its {name}. Add it, or pass --along row."
+                f"line {lines[~placed][0] + 1} lacks its {name}. Add it, or pass --along row."
             )
         if len(used) > 1:
             rest = (1, 0, 0, 0)[len(used) - 2 :]
@@ -270,7 +274,7 @@ def _axis(table: _Columns, rows: Array) -> tuple[list[int], Axis]:
         else:
             return used, Axis(name, parts[0], "x")
     days_since = seconds(stamps, lines.tolist(), source) / DAY
-    return used, Axis(name, days_since, "t", attributes=(("units", "days since 1970-01-01"),))
+    return used, Axis(name, days_since, "t", attributes=(EPOCH,))
 
 
 def _groups(

@@ -95,7 +95,7 @@ class Source:
         wanted, likely = self.options.get("variable"), list(likely or possible)
         if not possible:
             raise self.error("it holds no array of numbers.")
-        if wanted in possible:
+        if wanted is not None and wanted in possible:
             return [wanted]
         if wanted is None or wanted == "all":
             if len(likely) > 1 and not (self.several and (together or wanted)):

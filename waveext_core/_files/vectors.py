@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import sqlite3
 import tempfile
 import zipfile
 from pathlib import Path
@@ -42,6 +41,8 @@ def read_vector(source: Source) -> tuple[list[Any], str | None]:
             Path(folder, "in" + suffix).write_bytes(content)
         path = Path(folder, "in" + next(iter(members)))
         if path.suffix == ".gpkg":
+            import sqlite3
+
             with contextlib.closing(sqlite3.connect(path)) as database:
                 if database.execute(_VIRTUAL_TABLES).fetchone():
                     raise source.error("it has virtual tables, which can refer to other files.")

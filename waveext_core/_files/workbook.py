@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from .._base.errors import InputError
 from .source import Source
 
 _MARKUP_PER_BYTE = 4  # XML is this much longer than the same table as text
@@ -92,6 +93,10 @@ def write_cells(
     for row, values in cells:
         for column, value in values.items():
             cell = sheet.cell(row + 1, column + 1)
+            if isinstance(cell, openpyxl.cell.MergedCell):
+                raise InputError(
+                    f"The gap {cell.coordinate} is in merged cells. Part them.", "file"
+                )
             cell.value = value
             if isinstance(value, str):
                 cell.data_type = "s"  # text that starts with = is no formula

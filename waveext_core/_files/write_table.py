@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.types import Array
+from .dates import EPOCH, as_dates
 from .delimited import TextForm
 from .dialect import is_comment, join_quoted, spans, split
 from .field import Field, unused_name
@@ -61,10 +63,11 @@ def _changes(fields: Sequence[Field]) -> Changes:
             column = first.dialect.width + errors.index(column)
         else:
             new &= field.data != field.origin.values
+        digits = _digits(field.data[np.isfinite(field.data)])
         for line, value in zip(
             field.origin.lines[new].tolist(), field.data[new].tolist(), strict=True
         ):
-            changes[line][column] = float(f"{value:.12g}")
+            changes[line][column] = float(f"{value:.{digits}g}")
     if errors:
         last = first.dialect.width + len(errors) - 1
         for line in np.concatenate([field.origin.lines for field in fields]).tolist():
@@ -74,6 +77,12 @@ def _changes(fields: Sequence[Field]) -> Changes:
         for k, column in enumerate(errors, first.dialect.width):
             changes[first.header][k] = unused_name(f"{names[column]}_std", names)
     return changes
+
+
+def _digits(values: Array) -> int:
+    """Enough for twelve digits of what varies; more would only show rounding errors."""
+    spread = np.ptp(values) if values.size else 0
+    return 12 + max(0, int(np.log10(np.abs(values).max() / spread))) if spread else 15
 
 
 def _patch(origin: Column, changes: Changes, path: Path) -> None:
@@ -89,7 +98,7 @@ def _patch(origin: Column, changes: Changes, path: Path) -> None:
         for column in sorted(cells, reverse=True):
             start, stop = places[column]
             if (value := cells[column]) == value:
-                new = value if isinstance(value, str) else f"{value:.12g}"
+                new = value if isinstance(value, str) else repr(value).removesuffix(".0")
                 if origin.dialect.decimal == "comma" and new is not value:
                     new = new.replace(".", ",")
                 if delimiter in new or '"' in new:
@@ -107,7 +116,8 @@ def _series_rows(origin: Column, changes: Changes, as_numbers: bool) -> Iterator
         if sheet.start <= index < sheet.stop and (as_numbers or decimal == "comma"):
             for k, cell in enumerate(row):
                 if (
-                    is_number(cell)
+                    k not in origin.dialect.text_columns
+                    and is_number(cell)
                     and not re.match(r"0\d", cell)
                     and (value := read_number(cell, decimal)) is not None
                 ):
@@ -141,13 +151,16 @@ def _point_rows(fields: Sequence[Field], form: TextForm) -> Iterable[Sequence[st
     columns = form.columns or tuple(reversed(range(len(shape))))
     if form.has_header:
         # A spreadsheet would run a label that starts like a formula.
-        yield [item.name.lstrip("=+-@") for item in (*(axes[k] for k in columns), *fields)]
+        names = [axes[k].name for k in columns] + [field.name for field in fields]
+        yield [name.lstrip("=+-@") for name in names]
     cells = np.arange(math.prod(shape))
     if form.rows is not None:
         cells = np.concatenate([form.rows, np.setdiff1d(cells, form.rows)])
     for block in np.array_split(cells, 1 + len(cells) // 65536):
         index = np.unravel_index(block, shape)
         coordinates = [axes[k].centers[index[k]] for k in columns]
-        yield from np.column_stack(
-            [*coordinates, *(field.data[index] for field in fields)]
-        ).tolist()
+        cells_by_column = [
+            as_dates(line) if EPOCH in axes[k].attributes[:1] else line.tolist()
+            for k, line in zip(columns, coordinates, strict=True)
+        ]
+        yield from zip(*cells_by_column, *(f.data[index].tolist() for f in fields), strict=True)

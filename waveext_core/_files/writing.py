@@ -142,6 +142,12 @@ def _losses(fields: Sequence[Field], suffix: str) -> list[str]:
         and not (placed and suffix in (*_NETCDF, ".asc"))
     ):
         notes.append("The output does not hold the coordinate system; .tif keeps it.")
+    if is_map and origin.raster.palette and suffix not in _TIFF:
+        notes.append("The output does not hold the palette; .tif keeps it.")
+    if first.positions and suffix not in _NETCDF:
+        notes.append(
+            "The output does not hold the cells' longitudes and latitudes; .nc keeps them."
+        )
     if suffix == ".png":
         top = np.iinfo(origin.dtype).max
         if clipped := np.count_nonzero((first.data < -0.5) | (first.data > top + 0.5)):

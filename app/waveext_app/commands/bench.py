@@ -17,6 +17,7 @@ _SUITES = {
     "evaluation": "evaluating a fit against SciPy's splines",
     "solvers": "the paper's solvers against its theorems",
     "extend": "filling gaps against biharmonic inpainting and others",
+    "files": "the memory that filling a long stack in a file takes",
     "browser": "the dashboard against a bare Bokeh page",
     "classroom": "many visitors on one server",
 }

@@ -7,6 +7,7 @@ import contextlib
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,15 +19,18 @@ from ..engine import (
     OPTIONS,
     Array,
     Field,
+    checked_crs,
     covered,
     map_bounds,
     on_grid_of,
     read_domain,
     read_fields,
+    read_points,
     write_fields,
 )
 from ..model.filling import Ends, Filling, FillOptions
 
+_MAP_SUFFIXES = ("json", ".kml", ".shp", ".zip", ".gpkg")
 _READING = ("variable", "nodata", "classes", "along", "sheet", *OPTIONS)
 _PASSED_ON = (
     "axes",
@@ -98,7 +102,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how.add_argument(
         "--pad",
         type=_pad,
-        default=[(0, 0)],
+        default=FillOptions.pad,
         metavar="CELLS",
         help="add a margin that makes the result smoothly periodic, ready for an FFT: "
         "16, or 0:16 for each end, or x=0:16,y=8",
@@ -134,6 +138,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="refuse work estimated to need more memory (default: %(default)g)",
     )
 
+    points = parser.add_argument_group("scattered points")
+    points.add_argument(
+        "--spacing",
+        type=float,
+        metavar="LENGTH",
+        help="put rows of x, y, value on a grid with cells this wide",
+    )
+    points.add_argument(
+        "--crs", metavar="CODE", help="the coordinate system, if IN does not state it: EPSG:2056"
+    )
+
     reading = parser.add_argument_group("how to read a file that is ambiguous")
     reading.add_argument(
         "--variable",
@@ -161,15 +176,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     _protect_inputs(arguments)
-    fields = read_fields(arguments.input, **{key: getattr(arguments, key) for key in _READING})
-    _note(fields[0].notes)
-    if arguments.angles and len(fields) > 1 and arguments.variable is None:
-        raise InputError("Name the columns or bands that hold angles with --variable.", "angles")
     options = FillOptions(
         known=(lambda field: _known(field, arguments)) if arguments.keep or arguments.cut else None,
         where=(lambda field: _where(field, arguments)) if arguments.where else None,
         **{key: getattr(arguments, key) for key in _PASSED_ON},
     )
+    (_fill if arguments.spacing is None else _grid)(arguments, options)
+
+
+def _grid(arguments: argparse.Namespace, options: FillOptions) -> None:
+    from ..model.gridding import gridded
+
+    if arguments.classes:
+        raise InputError("--classes does not apply to scattered points.", "classes")
+    reading = {
+        key: getattr(arguments, key) for key in ("variable", "axes", "nodata", "decimal", "sheet")
+    }
+    points = read_points(arguments.input, **reading)
+    points = points._replace(crs=checked_crs(arguments.crs, points.crs))
+    notes = list(points.notes)
+    fields = gridded(points, arguments.spacing, options, notes)
+    _note([*notes, *write_fields(fields, arguments.output)])
+    done = f"Gridded {points.name} from {len(points.values):,} points."
+    print(f"{done} Wrote {arguments.output} ({_shape(fields[0])}).")
+
+
+def _fill(arguments: argparse.Namespace, options: FillOptions) -> None:
+    fields = read_fields(arguments.input, **{key: getattr(arguments, key) for key in _READING})
+    fields = [replace(field, crs=checked_crs(arguments.crs, field.crs)) for field in fields]
+    _note(fields[0].notes)
+    if arguments.angles and len(fields) > 1 and arguments.variable is None:
+        raise InputError("Name the columns or bands that hold angles with --variable.", "angles")
     filling = Filling(fields, options)
     losses = write_fields(filling.outputs, arguments.output, filling.blocks())
 
@@ -247,6 +284,10 @@ def _known(field: Field, arguments: argparse.Namespace) -> Array:
 
 def _inside(field: Field, path: str, arguments: argparse.Namespace) -> Array:
     bounds = map_bounds(field)
+    if field.positions and path.lower().endswith(_MAP_SUFFIXES):
+        inside = covered(field, read_domain(path, crs="EPSG:4326"), in_degrees=True)
+        if inside.any():
+            return inside
     domain = read_domain(path, image_bounds=bounds, crs=field.crs, decimal=arguments.decimal)
     inside = covered(field, domain)
     if not inside.any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -56,6 +57,16 @@ class Tally:
     gaps: int = 0
     left: int = 0
     notes: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+
+@contextlib.contextmanager
+def noted(note: Callable[[str], object]) -> Iterator[None]:
+    """Turn the engine's warnings into notes."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ApproximationWarning)
+        yield
+    for warning in caught:
+        note(str(warning.message))
 
 
 class Filling:
@@ -205,9 +216,7 @@ class _Plan:
                 None if options.bounds else angle_unit(dict(field.attributes))
             )
             how = {"smoothing": options.smoothing, "bounds": options.bounds, "angles": angles}
-        with warnings.catch_warnings(
-            record=True, action="always", category=ApproximationWarning
-        ) as caught:
+        with noted(self._note):
             result = extend(
                 values,
                 axes=axes,
@@ -221,8 +230,6 @@ class _Plan:
                 max_bytes=options.max_bytes,
                 **how,
             )
-        for warning in caught:
-            self._note(str(warning.message))
         return list(result) if self.std else [result]
 
     def _note(self, text: str) -> None:

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import rasterio
 import scipy.io
+import shapely
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -88,6 +89,14 @@ def test_coordinates_and_attributes_mean_what_they_do_in_python(extend):
     xr.testing.assert_allclose(out, wx.extend(data))
     assert_allclose([out.profile[3], out.wind[4], out.wave[0] - out.wave[-1]], [4, 10, 0], atol=0.5)
     assert "different grids" in extend("in.nc out.csv --variable all", status=1)
+
+
+def test_an_outline_on_a_curved_grid(extend, tmp_path):
+    coords = {"lon": (MAP, 2 + X / 10 + Y / 1000), "lat": (MAP, 5 + Y / 10)}
+    xr.Dataset({"v": (MAP, RAMP + 99 * HOLE)}, coords).to_netcdf("in.nc")
+    (tmp_path / "a.geojson").write_text(shapely.to_geojson(shapely.box(2.75, 5.15, 3.25, 5.45)))
+    assert "Filled 15 " in extend("in.nc out.nc --cut a.geojson")
+    assert_allclose(xr.load_dataarray("out.nc"), RAMP)
 
 
 def test_a_grid_mapping_reaches_a_geotiff(extend):

@@ -1,4 +1,5 @@
 import json
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from rasterio.control import GroundControlPoint
 from rasterio.warp import transform_geom
 
 from waveext_core import InputError, LimitError
-from waveext_core._files import read_field
+from waveext_core._files import field_to_bytes, read_field
 
 Y, X = np.mgrid[:32, :48]
 RAMP = 10.0 + 3 * X + 2 * Y
@@ -92,6 +93,15 @@ def test_bands_are_filled_apart_and_can_be_chosen(extend):
         assert one.descriptions == ("red", "infrared", None, "infrared_std", "band3_std")
         assert_array_equal(one.read((1, 2)), [HOLED, out.read(2)])
         assert_array_equal(one.read(5) > 0, HOLE)
+
+
+def test_one_band_of_an_upload_goes_back_among_the_others(tmp_path):
+    created(tmp_path / "in.tif", HOLED, -HOLED).close()
+    field = read_field((tmp_path / "in.tif").read_bytes(), "in.tif", variable="band2")
+    field = pickle.loads(pickle.dumps(field))  # as it comes from a worker
+    content = field_to_bytes(field.with_values(np.nan_to_num(field.values)), "out.tif")
+    with rasterio.MemoryFile(content) as memory, memory.open() as out:
+        assert_array_equal(out.read(), [HOLED, -RAMP * ~HOLE])
 
 
 def test_rotated_and_tied_rasters_stay_in_place_when_padded(extend):

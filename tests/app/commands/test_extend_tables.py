@@ -75,6 +75,7 @@ def test_each_station_of_a_long_table_is_its_own_series(extend):
     pd.concat([weather(), other]).sort_index().to_csv("in.csv", index=False)
     assert "for each site" in extend("in.csv out.csv")
     assert sorted(pd.read_csv("out.csv").air[12:14]) == [-18.5, 18.5]
+    assert read_field("in.csv", variable="air (Lake)").values[0] == -2.5
 
 
 def test_columns_are_chosen_and_codes_are_not_averaged(extend):
@@ -99,6 +100,12 @@ def test_standard_errors_are_further_columns(extend):
     out = pd.read_csv("out.csv")
     assert list(out) == ["t", "v", "v_std"]
     assert ((out.v_std > 0) == table.v.isna()).all() and out.notna().all(axis=None)
+
+
+def test_padding_goes_on_in_time(extend):
+    weather().to_csv("in.csv", index=False)
+    assert "left out" in extend("in.csv out.csv --pad 0:2")
+    assert pd.read_csv("out.csv").date.tolist() == [*weather().date, "2024-03-28", "2024-03-29"]
 
 
 def test_a_workbook_comes_back_whole(extend):
@@ -128,6 +135,7 @@ def test_one_column_of_an_upload_goes_back_into_its_table():
         ("date,u,v\n2024-01,1,2,3\n2024-02,,2,3\n2024-03,3,2,3\n", "header", "--layout series"),
         ("time,u,v\n1,1,5\n1,,6\n2,3,7\n", "lines 2 and 3", "--along row"),
         ("date,v\n2024-01-01,1\n2024-02-31,\n2024-03-01,3\n", "line 3", "--along row"),
+        ("depth,u\n0 m,1\n1 m,\n5 m,3\n", "'0 m'", "--along row"),
         ("day,u,v\n1,1,5\n2,,6\n3,3,c. 7\n4,4,8\n", "line 4, column 3", "--variable u"),
     ],
 )
