@@ -53,14 +53,16 @@ class Fitter:
         data = np.zeros(self._known.shape)
         data[self._known] = sample
 
-        part = self._smooth.fit(data, lambda: report(0.0))
-        del data
-        fitted = self._rough(part, report)
-        if part.values is None:
-            limit_rough(fitted, sample)
-        else:
-            fitted += part.values
-            limit_trend(fitted, sample, self._known, part.doubt)
+        fitted, done = np.zeros(data.shape), 0.0
+        for share, part in self._smooth.fit(data, lambda: report(done)):  # noqa: B023
+            own = self._rough(part, part_of(report, done, share))
+            if part.values is None:
+                limit_rough(own, sample)
+            else:
+                own += part.values
+                limit_trend(own, sample, self._known, part.doubt, part.close)
+            fitted += np.multiply(own, share, out=own)
+            done += share
         if self._smoothing == 0:
             fitted[self._known] = sample
         fitted *= size
@@ -107,6 +109,11 @@ class Fitter:
     def _penalty(self, model: roughness.Roughness) -> Penalty:
         shape = self._known.shape
         return Penalty(shape, self._wraps, model.stiffness, model.tension, model.rigidity)
+
+
+def part_of(report: Report, start: float, share: float) -> Report:
+    """For a step that makes up this share of the work."""
+    return lambda done: report(start + share * done)
 
 
 def _trust_at_width(penalty: Penalty, width: float) -> float:

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from .._base.types import Array
 from .arguments import Rules
-from .field import Fitter, Report
+from .field import Fitter, Report, part_of
 from .gaps import distances, nearest
 from .layout import Layout
 from .uneven import UnevenFitter
@@ -47,8 +47,8 @@ class Filler:
         return (UnevenFitter if self._layout.is_uneven else Fitter)(self.known, self._layout)
 
     def _complex(self, field: Array, report: Report) -> Array:
-        real = self._fitter.fit(field.real, lambda done: report(done / 2))
-        return real + 1j * self._fitter.fit(field.imag, lambda done: report((1 + done) / 2))
+        real = self._fitter.fit(field.real, part_of(report, 0, 0.5))
+        return real + 1j * self._fitter.fit(field.imag, part_of(report, 0.5, 0.5))
 
     def _angles(self, field: Array, turn: float, report: Report) -> Array:
         """Fitted as points on a circle. They count from 0 unless a known one is negative."""

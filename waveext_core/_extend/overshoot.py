@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -16,6 +17,13 @@ _ROUGH_ROOM = 0.2
 _TAILS = 2
 # Two fits agree if they differ by less than these shares of the overshoot and of the range.
 _AGREED_EXCESS, _AGREED_RANGE = 0.1, 0.01
+
+
+def within(value: Any, limit: Any, slack: float = 2.0) -> Any:
+    """A soft ``value <= limit``: it falls from 1 there to 0 at ``slack`` times it. NaN gives 0."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        past = np.log(np.maximum(np.divide(value, limit), 1)) / np.log(slack)
+    return np.fmax(1 - past, 0)
 
 
 def limit_rough(fitted: Array, sample: Array) -> None:
@@ -33,22 +41,27 @@ def limit_rough(fitted: Array, sample: Array) -> None:
 
 
 def limit_trend(
-    fitted: Array, sample: Array, known: Array, doubt: Callable[[], Array] | None
+    fitted: Array, sample: Array, known: Array, doubt: Callable[[], Array], close: float
 ) -> None:
-    """For a fit with a trend, in place. It may go as far as it is free of ``doubt``."""
+    """For a fit with a trend, in place. It may go as far as it is ``close`` and beyond doubt."""
     low, high = sample.min(), sample.max()
     span = high - low
     free = _FREE * span
     if fitted.min() >= low - free and fitted.max() <= high + free:
         return
-    if doubt is not None:
+    if close:
         excess = np.maximum(low - fitted, fitted - high)
-        doubtful = (excess > free) & (doubt() > _AGREED_EXCESS * excess + _AGREED_RANGE * span)
-        if not doubtful.any():
-            return
-        # Further out than the first disagreement, agreement is luck.
-        distance = ndimage.distance_transform_cdt(~known)
-        free = excess[distance < distance[doubtful].min()].max(initial=free)
+        agreed = within(doubt(), _AGREED_EXCESS * np.abs(excess) + _AGREED_RANGE * span, 1.5)
+        agreed = np.maximum(agreed, within(excess, free, 1.5))
+        allowed, doubtful = excess.max(), agreed < 1
+        if doubtful.any():
+            # Further out than the first disagreement, agreement is luck.
+            distance = ndimage.distance_transform_cdt(~known)
+            furthest = np.full(distance.max() + 2, free)
+            np.maximum.at(furthest, distance.ravel() + 1, excess.ravel())
+            nearer = np.maximum.accumulate(furthest)[distance[doubtful]]
+            allowed = (nearer + agreed[doubtful] * (allowed - nearer)).min()
+        free += close * (allowed - free)
     _level_off(fitted, fitted < low - free, low - free, _SOFT * span)
     _level_off(fitted, fitted > high + free, high + free, _SOFT * span)
 

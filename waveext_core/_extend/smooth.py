@@ -1,9 +1,12 @@
-"""Deciding how much of a field is smooth: nothing, a plane, or a high-order trend as well."""
+"""Deciding how much of a field is smooth: nothing, a plane, or a high-order trend as well.
+
+No decision is abrupt. Just past each limit both ways are taken, and their fits are blended.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,7 @@ from .._base.types import Array
 from .axis import smooth_step
 from .differences import WHITE_ENERGIES, Differences, Energies, thinned
 from .layout import Pad
+from .overshoot import within
 from .trend import Checkpoint, Trend, TrendFitter
 
 _PLANE_SAMPLES = 4000
@@ -28,14 +32,16 @@ _WHITENESS = 0.7
 class SmoothPart(NamedTuple):
     """``values`` is None if there is none. It is ``resolved`` if next to nothing is left.
 
-    ``doubt`` estimates the error of ``values`` in each cell. Only a close fit has one.
+    ``doubt`` estimates the error of ``values`` in each cell. It counts as far as the fit is
+    ``close``, from 0 to 1.
     """
 
     values: Array | None
     resolved: bool
     rest: Array
     energies: Energies
-    doubt: Callable[[], Array] | None = None
+    doubt: Callable[[], Array]
+    close: float
 
 
 class SmoothFitter:
@@ -52,37 +58,49 @@ class SmoothFitter:
         self._wide_known = self._widened(known)
         self._trends = TrendFitter(self._wide_known, self._periodic, spacing)
 
-    def fit(self, data: Array, checkpoint: Checkpoint) -> SmoothPart:
-        plane = self._plane(self._widened(data))
-        part = self._part(data, plane, resolved=False)
-        close = _SIZE_LEFT**2 * self._variance(data)
+    def fit(self, data: Array, checkpoint: Checkpoint) -> Iterator[tuple[float, SmoothPart]]:
+        """Ways to split the data, mostly only one, with shares that add up to 1."""
+        plane, flat = self._plane(self._widened(data))
+        for share, base in ((flat, plane), (1 - flat, None)):
+            if share:
+                for own, part in self._over(base, data, checkpoint):
+                    yield share * own, part
+
+    def _over(
+        self, plane: Array | None, data: Array, checkpoint: Checkpoint
+    ) -> Iterator[tuple[float, SmoothPart]]:
+        part, close = self._part(data, plane, resolved=False), _SIZE_LEFT**2 * self._variance(data)
         variance = self._variance(part.rest)
-        if variance <= close:
-            part = part._replace(doubt=lambda: np.zeros(()))
+        part = part._replace(close=within(variance, close))
         if np.abs(part.rest).max() <= _ROUNDING:
-            return part._replace(resolved=True)
-        if not _may_be_smooth(part.energies):
-            return part
-
-        wide = self._widened(part.rest)
-        third = part.energies.pooled(3)
-        noise = float(np.nan_to_num(np.fmin.reduce(third) / WHITE_ENERGIES[2], nan=np.inf))
-        trend = self._trends.search(wide, part.energies.wavenumbers(), noise, checkpoint)
+            yield 1.0, part._replace(resolved=True)
+            return
+        smooth, trend = _may_be_smooth(part.energies), None
+        if smooth:
+            wide = self._widened(part.rest)
+            third = part.energies.pooled(3)
+            noise = float(np.nan_to_num(np.fmin.reduce(third) / WHITE_ENERGIES[2], nan=np.inf))
+            trend = self._trends.search(wide, part.energies.wavenumbers(), noise, checkpoint)
         if trend is None:
-            return part
+            yield 1.0, part
+            return
         left = self._differences.energies(part.rest - self._folded(trend.values))
-        resolved = _resolves(trend, part.energies, left, variance)
-        if not resolved and not _leaves_noise(trend, left, variance):
-            return part
-        # Noise is best averaged over all the cells, not only those near the gaps.
-        settled = self._trends.settle(wide, trend, resolved, checkpoint)
+        resolves = _resolves(trend, part.energies, left, variance)
+        noisy = _leaves_noise(trend, left, variance)
+        for share, resolved in ((resolves, True), ((1 - resolves) * noisy, False)):
+            if share:
+                # Noise is best averaged over all the cells, not only those near the gaps.
+                settled = self._trends.settle(wide, trend, resolved, checkpoint)
+                own = self._part(data, settled.values + (0 if plane is None else plane), resolved)
+                doubt = partial(self._doubt, wide, settled, resolved, checkpoint)
+                own = own._replace(doubt=doubt, close=within(settled.tally.noise, close))
+                yield smooth * share, own
+        if rough := 1 - smooth * (1 - (1 - resolves) * (1 - noisy)):
+            yield rough, part
 
-        def doubt() -> Array:
-            other = self._trends.second_opinion(wide, settled, resolved, checkpoint)
-            return np.abs(self._folded(other - settled.values))
-
-        part = self._part(data, settled.values + (0 if plane is None else plane), resolved)
-        return part._replace(doubt=doubt) if settled.tally.noise <= close else part
+    def _doubt(self, wide: Array, trend: Trend, focus: bool, checkpoint: Checkpoint) -> Array:
+        other = self._trends.second_opinion(wide, trend, focus, checkpoint)
+        return np.abs(self._folded(other - trend.values))
 
     def _variance(self, data: Array) -> float:
         return float(np.vdot(data, data) / np.count_nonzero(self._known))
@@ -90,7 +108,7 @@ class SmoothFitter:
     def _part(self, data: Array, wide: Array | None, resolved: bool) -> SmoothPart:
         values = None if wide is None else self._folded(wide)
         rest = data if values is None else (data - values) * self._known
-        return SmoothPart(values, resolved, rest, self._differences.energies(rest))
+        return SmoothPart(values, resolved, rest, self._differences.energies(rest), _no_doubt, 0.0)
 
     @cached_property
     def _plane_design(self) -> tuple[Array, Array, Array]:
@@ -100,18 +118,20 @@ class SmoothFitter:
         centre = points.mean(axis=0)
         return cells, centre, (points - centre) * np.logical_not(self._periodic)
 
-    def _plane(self, wide: Array) -> Array | None:
+    def _plane(self, wide: Array) -> tuple[Array | None, float]:
+        """The plane, and how far it is worth taking out."""
         cells, centre, design = self._plane_design
         sample = wide.reshape(-1)[cells]
         slopes, _, rank, _ = np.linalg.lstsq(design, sample - sample.mean(), rcond=1e-10)
         spare = len(cells) - 1 - rank
         left = np.var(sample - design @ slopes)
         # The fewer cells to spare, the likelier a good fit is luck.
-        if spare < 1 or left >= _PLANE_LEAVES ** (1 + 2 / spare) * sample.var():
-            return None
+        share = spare > 0 and within(left, _PLANE_LEAVES ** (1 + 2 / spare) * sample.var(), 4)
+        if not share:
+            return None, 0.0
         lines: tuple[Array, ...] = np.indices(wide.shape, sparse=True)
         axes = zip(lines, centre, slopes, strict=True)
-        return sum(((x - middle) * slope for x, middle, slope in axes), start=sample.mean())
+        return sum(((x - middle) * slope for x, middle, slope in axes), start=sample.mean()), share
 
     def _widened(self, array: Array) -> Array:
         widths = [(after, before) for before, after in self._pad]
@@ -129,27 +149,32 @@ class SmoothFitter:
         return wide
 
 
-def _may_be_smooth(energies: Energies) -> bool:
+def _no_doubt() -> Array:
+    return np.zeros(())
+
+
+def _may_be_smooth(energies: Energies) -> float:
     first, third = energies.pooled(1), energies.pooled(3)
-    if not np.isfinite(first).any() or (third < _GATE * first).any():
-        return True
+    if not np.isfinite(first).any():
+        return 1.0
+    plainly = within(third, _GATE * first, 1.5).max()
     # White noise adds the same energy at every lag, and can hide a smooth field.
     noise = third[0] / WHITE_ENERGIES[2]
-    smooth = (first > 10 * noise) & (third - third[0] < _GATE * first)
-    return bool(_WHITENESS * third[2] < third[0] and smooth[2:].any())
+    smooth = within(10 * noise, first, 1.5) * within(third - third[0], _GATE * first, 1.5)
+    return float(max(plainly, within(_WHITENESS * third[2], third[0], 1.3) * smooth[2:].max()))
 
 
-def _resolves(trend: Trend, before: Energies, left: Energies, variance: float) -> bool:
+def _resolves(trend: Trend, before: Energies, left: Energies, variance: float) -> float:
     tally = trend.tally
-    if tally.noise > _SIZE_LEFT**2 * variance:
-        return False
     # The residual bounds its own curvature; a smooth one has far less, which differences show.
-    return bool(
-        tally.noise * tally.weight <= _CURVATURE_LEFT**2 * tally.curvature
-        or left.pooled(2)[0] <= _CURVATURE_LEFT**2 * before.pooled(2)[0]
+    calm = max(
+        within(tally.noise * tally.weight, _CURVATURE_LEFT**2 * tally.curvature),
+        within(left.pooled(2)[0], _CURVATURE_LEFT**2 * before.pooled(2)[0]),
     )
+    return float(calm * within(tally.noise, _SIZE_LEFT**2 * variance))
 
 
-def _leaves_noise(trend: Trend, left: Energies, variance: float) -> bool:
+def _leaves_noise(trend: Trend, left: Energies, variance: float) -> float:
     first = left.pooled(1)
-    return bool(trend.tally.noise < 0.1 * variance and first[0] >= _WHITENESS * first[3])
+    white = within(_WHITENESS * first[3], first[0], 1.3)
+    return float(white * within(trend.tally.noise, 0.1 * variance, 1.5))

@@ -17,7 +17,7 @@ from .._functions.approximation import Approximation
 from .._solvers.base import Progress
 from .arguments import Rules, check_size, result_dtype
 from .doubts import Doubts
-from .field import Report
+from .field import Report, part_of
 from .gaps import gap_sizes
 from .kinds import Filler
 from .layout import Layout
@@ -162,11 +162,11 @@ class Stack:
         with blas_threads(parallel=False):
             if needs_fit or wanted.any():
                 share = 1 / 3 if self._rules.std else 1
-                fitted = self._filler.fit(data, lambda done: report(share * done))
+                fitted = self._filler.fit(data, part_of(report, 0, share))
             if self._rules.std and wanted.any():
                 self._bars = self._bars or ErrorBars(self._filler, self._inner, self._rules)
                 std = self._bars.estimate(
-                    data, fitted, wanted, self.doubts, lambda done: report((1 + 2 * done) / 3)
+                    data, fitted, wanted, self.doubts, part_of(report, 1 / 3, 2 / 3)
                 )
         inner = tuple(map(slice, known.shape))
         _store(fitted, results[0][inner], self._rules.bounds)
