@@ -79,7 +79,7 @@ class _Level:
         self._inverse = 1 / (weights + penalty.largest)
         shape = _coarser_shape(penalty)
         self._transfer = [
-            _subdivision(n, m, wraps, weights.dtype) if m < n else None
+            subdivision(n, m, wraps, weights.dtype) if m < n else None
             for n, m, wraps in zip(penalty.shape, shape, penalty.periodic, strict=True)
         ]
         self._ratio = math.prod(shape) / weights.size
@@ -139,7 +139,7 @@ def _coarser_shape(penalty: Penalty) -> Shape:
 
 
 @cached_if_short(lambda fine, *_: fine)
-def _subdivision(fine: int, coarse: int, periodic: bool, dtype: np.dtype[Any]) -> AxisMatrix:
+def subdivision(fine: int, coarse: int, periodic: bool, dtype: np.dtype[Any]) -> AxisMatrix:
     """Coarse cells to fine ones, by quadratic B-splines."""
     first, entries = spline_values(3, (np.arange(fine) + 0.5) * (coarse / fine))
     if fine == 2 * coarse:  # turns the splines' values into their two-scale relation
