@@ -8,10 +8,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .._base.types import Array
-from .._extend.axis import AxisMatrix, expand
+from .._extend.axis import AxisMatrix, expand, spline_values
 from .._extend.band import Band
+from .._extend.line import Line
 from .lattice import ORDER, Lattice
 
 _RIDGE = 1e-14  # of the penalty's largest eigenvalue: keeps it definite in floating point
@@ -108,18 +110,45 @@ class Posterior:
 
     def _pairs(self, terms: Array) -> Array:
         for line in self.lattice.lines:
-            terms = np.tensordot(terms, line.difference_products(), (0, 0))
+            terms = np.tensordot(terms, _energies(line), (0, 0))
         return terms
+
+
+@functools.cache
+def _overlaps(derivative: int) -> Array:
+    """Of the B-splines in a derivative, whose coefficients are differences."""
+    values = spline_values(2 * (ORDER - derivative), np.zeros(1))[1][0]
+    return values[:-1]
+
+
+@functools.lru_cache(maxsize=16)
+def _energies(line: Line) -> Array:
+    """Row j holds the pairs of ∫ (j-th derivative)².
+
+    Plain squared differences would overstate fine detail, and rough data would ring.
+    """
+    table, differences = np.zeros((ORDER, line.pairs)), sparse.eye_array(line.size, format="csr")
+    for derivative, row in enumerate(table):
+        taps, size = _overlaps(derivative), differences.shape[0]
+        offsets = np.arange(len(taps)) - len(taps) // 2
+        overlaps = sparse.diags_array(taps, offsets=offsets, shape=(size, size))
+        energy = (differences.T @ overlaps @ differences).tocoo()
+        row[line.pair(energy.row, energy.col)] = energy.data
+        differences = differences[1:] - differences[:-1]
+    return table
 
 
 def _applied(terms: Array, array: Array, axis: int = 0) -> Array:
     """The penalty's matrix times an array, by differences, which lose fewer digits."""
+    from scipy import ndimage
+
     if terms.ndim == 0:
         return terms * array
     result = np.zeros_like(array)
     for order, rest in enumerate(terms):
         if rest.any():
             part = _applied(rest, np.diff(array, order, axis), axis + 1)
+            part = ndimage.correlate1d(part, _overlaps(order), axis, mode="constant")
             for _ in range(order):
                 part = -np.diff(part, axis=axis, prepend=0, append=0)
             result += part

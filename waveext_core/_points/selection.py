@@ -25,6 +25,7 @@ _TIE = 0.3
 _ORDERS = (2, 3, 4)
 _REACHES = (1, 6, 18, 54, 162)  # as divisors of the diameter
 _ROUNDING = 1e-11
+_TEMPER = 4.0  # twice what Bayes would take, since none of the models is true
 
 
 class Sample(NamedTuple):
@@ -150,27 +151,32 @@ def _best_model(
     best = fitted(start, cutoff(coarser) if coarser else 2.0)
     if coarser and posterior.lattice.flops > _CHEAP_FLOPS * (1 if ndim < 3 else 10):
         return best
-    tried, waiting = {start}, _neighbours(start, sample.diameter)
+    tried, waiting = {start: best}, _neighbours(start, sample)
     while waiting:
         if (model := waiting.pop(0)) not in tried:
-            tried.add(model)
             # Strong smoothing is a plateau, from which no search would find its way.
-            rival = fitted(model, max(cutoff(Choice(posterior, best)), 1.0))
+            rival = tried[model] = fitted(model, max(cutoff(Choice(posterior, best)), 1.0))
             if rival.deviance < best.deviance - _TIE:
-                best, waiting = rival, _neighbours(model, sample.diameter)
-    return best
+                best, waiting = rival, _neighbours(model, sample)
+    # An average does not jump when a point moves, and errs less than its parts.
+    weights = [math.exp((best.deviance - each.deviance) / _TEMPER) for each in tried.values()]
+    mean = np.average([each.coefficients for each in tried.values()], axis=0, weights=weights)
+    return best._replace(coefficients=mean)
 
 
-def _neighbours(model: Model, diameter: float) -> list[Model]:
+def _neighbours(model: Model, sample: Sample) -> list[Model]:
     """A higher order goes with a shorter reach."""
-    reaches = [diameter / divisor for divisor in _REACHES]
+    reaches = [sample.diameter / divisor for divisor in _REACHES]
     at = reaches.index(model.reach)
     moves = ((1, 0), (1, 1), (0, 1), (0, -1), (-1, 0), (-1, -1))
-    return [
+    models = [
         Model(model.order + up, reaches[at + shorter])
         for up, shorter in moves
         if model.order + up in _ORDERS and 0 <= at + shorter < len(reaches)
     ]
+    # A field that forgets itself between the points is noise, and is better treated as that.
+    shortest = min(sample.spacing, sample.diameter / 6)
+    return [each for each in models if each.reach * math.sqrt(each.order - 1) >= shortest]
 
 
 def _minimum(estimate: Callable[[float], Estimate], start: float) -> Estimate:
