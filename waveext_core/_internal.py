@@ -54,6 +54,7 @@ from ._formula import (
 )
 from ._functions.approximation import Record, moved
 from ._linalg.taps import Taps
+from ._local import LocalApproximation, local_error, typical_cost, up_to_level
 from ._points.api import compute_points
 from ._problem import System, system_for
 from ._problem.duals import PAPER_WAVELETS

@@ -30,7 +30,7 @@ UNIFORM_VERSION, VERSION = 1, 2
 
 _MAX_HEADER_BYTES = 1 << 28
 MAX_COEFFICIENTS = 1 << 29
-_MAX_CORRECTIONS = 1 << 26
+_MAX_EXTRA = 1 << 26  # corrections, points or standard errors
 _MAX_CELLS_PER_AXIS = 1 << 53
 _NUMBERS = ("float64", "complex128")
 _RASTER_CELLS = {1: 2**16, 2: 2048, 3: 192}
@@ -55,30 +55,36 @@ class Record:
         return math.isnan(self.residual)
 
 
+class Scattered(NamedTuple):
+    """What a fit to points adds. ``std`` is on an even grid that spans ``bounds``."""
+
+    points: Array
+    noise: float
+    std: Array
+    bounds: Array
+
+
 class Stored(NamedTuple):
-    """An edited fit's ``array`` is its coefficients, so that zeros stay zeros and pack well."""
+    """An edited uniform fit's ``array`` is its coefficients, so that zeros stay zeros and pack.
+
+    ``levels`` holds the indices and values of each finer level of a locally refined fit.
+    """
 
     array: Array
     wavelet: Wavelet
     grid: Grid
     domain: Domain
     record: Record
-
-
-class StoredLocal(NamedTuple):
-    """Level 0, whose ``array`` is always its values; and each finer level's indices and values."""
-
-    base: Stored
-    levels: list[tuple[Array, Array]]
+    levels: list[tuple[Array, Array]] | None = None
+    scattered: Scattered | None = None
 
 
 class _UnreadableError(InputError):
     """A refusal that is already worded for the user."""
 
 
-def write(stored: Stored | StoredLocal, path: str | os.PathLike[str]) -> None:
-    fit, levels = stored if isinstance(stored, StoredLocal) else (stored, None)
-    record = asdict(fit.record)
+def write(fit: Stored, path: str | os.PathLike[str]) -> None:
+    levels, record = fit.levels, asdict(fit.record)
     if not fit.record.axis_names:
         del record["axis_names"]
     try:
@@ -107,12 +113,21 @@ def write(stored: Stored | StoredLocal, path: str | os.PathLike[str]) -> None:
         nothing = np.zeros((fit.grid.ndim, 0), np.int64)
         arrays["indices"] = np.hstack([nothing, *(indices for indices, _ in levels)])
         arrays["corrections"] = np.hstack([np.zeros(0), *(values for _, values in levels)])
+    if fit.scattered is not None:
+        points, noise, std, bounds = fit.scattered
+        header["scattered"] = {
+            "points": len(points),
+            "noise": noise,
+            "shape": std.shape,
+            "bounds": bounds.tolist(),
+        }
+        arrays |= {"points": points, "std": std}
     with atomic_write(path) as temporary, open(temporary, "wb") as file:
         text = np.frombuffer(json.dumps(header).encode(), np.uint8)
         (np.savez_compressed if edited or levels else np.savez)(file, header=text, **arrays)
 
 
-def read(path: str | os.PathLike[str]) -> Stored | StoredLocal:
+def read(path: str | os.PathLike[str]) -> Stored:
     with open(os.path.expanduser(path), "rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
@@ -134,7 +149,7 @@ def damaged(path: str | os.PathLike[str], reason: str) -> InputError:
     )
 
 
-def _read(archive: zipfile.ZipFile) -> Stored | StoredLocal:
+def _read(archive: zipfile.ZipFile) -> Stored:
     if archive.getinfo("header.npy").file_size > _MAX_HEADER_BYTES:
         raise ValueError("its header is too large")
     header = json.loads(_array(archive, "header", None, ("uint8",)).tobytes())
@@ -165,11 +180,12 @@ def _read(archive: zipfile.ZipFile) -> Stored | StoredLocal:
     if header["version"] == VERSION:
         values = _array(archive, "values", grid.n, _NUMBERS)
         base = Stored(values, Wavelet(header["wavelet"]), grid, domain, record)
-        return StoredLocal(base, _levels(archive, header["levels"], base))
+        return base._replace(levels=_levels(archive, header["levels"], base))
     stored = _array(archive, "coefficients" if edited else "values", grid.n, _NUMBERS)
     if edited and not np.isfinite(stored).all():
         raise ValueError("its coefficients are not finite")
-    return Stored(stored, Wavelet(header["wavelet"]), grid, domain, record)
+    scattered = _scattered(archive, header["scattered"], grid) if "scattered" in header else None
+    return Stored(stored, Wavelet(header["wavelet"]), grid, domain, record, scattered=scattered)
 
 
 def _axis_names(names: Any, ndim: int) -> tuple[str, ...]:
@@ -179,14 +195,33 @@ def _axis_names(names: Any, ndim: int) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _scattered(archive: zipfile.ZipFile, facts: Any, grid: Grid) -> Scattered:
+    count, *shape = _counts([facts["points"], *facts["shape"]], "sizes")
+    noise, bounds = float(facts["noise"]), np.array(as_bounds(facts["bounds"]))
+    if max(count, math.prod(shape)) > _MAX_EXTRA:
+        raise _UnreadableError(f"declares more than the limit of {_MAX_EXTRA} points or errors.")
+    if not len(shape) == len(bounds) == grid.ndim or min(shape) < 1:
+        raise ValueError("its standard errors and its domain do not agree")
+    points = _array(archive, "points", (count, grid.ndim), ("float64",))
+    std = _array(archive, "std", tuple(shape), ("float64",))
+    if not (np.isfinite(points).all() and (std >= 0).all() and noise >= 0):
+        raise ValueError("its points are not finite, or its errors are negative or not numbers")
+    return Scattered(points, noise, std, bounds)
+
+
+def _counts(numbers: Any, name: str) -> list[int]:
+    if not isinstance(numbers, list) or not all(type(c) is int and c >= 0 for c in numbers):
+        raise ValueError(f"its {name} are not a list of counts")
+    return numbers
+
+
 def _levels(archive: zipfile.ZipFile, counts: Any, base: Stored) -> list[tuple[Array, Array]]:
     grid, father = base.grid, base.wavelet._father
-    if not isinstance(counts, list) or not all(type(c) is int and c >= 0 for c in counts):
-        raise ValueError("its levels are not a list of counts")
+    counts = _counts(counts, "levels")
     if max(grid.n) << len(counts) > _MAX_CELLS_PER_AXIS or not father.is_spline:
         raise ValueError("it has too many levels, or a wavelet that cannot have any")
-    if (total := sum(counts)) > _MAX_CORRECTIONS:
-        raise _UnreadableError(f"declares more than the limit of {_MAX_CORRECTIONS} corrections.")
+    if (total := sum(counts)) > _MAX_EXTRA:
+        raise _UnreadableError(f"declares more than the limit of {_MAX_EXTRA} corrections.")
     indices = _array(archive, "indices", (grid.ndim, total), ("int64",))
     values = _array(archive, "corrections", (total,), _NUMBERS)
     if not (np.isfinite(values).all() and np.isfinite(base.array).all()):

@@ -1,7 +1,15 @@
 """Local refinement: finer levels only where the error is. docs/local.md explains the method."""
 
 from .cost import typical_cost
+from .functions import LocalApproximation, local_error, up_to_level
 from .loading import load
 from .refinement import fit_locally
 
-__all__ = ["fit_locally", "load", "typical_cost"]
+__all__ = [
+    "LocalApproximation",
+    "fit_locally",
+    "load",
+    "local_error",
+    "typical_cost",
+    "up_to_level",
+]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, NoReturn
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
-from .._discrete.grid import AXIS_NAMES, Grid
+from .._discrete.accuracy import Error
+from .._discrete.grid import Grid
 from .._discrete.sampling import Function, Sampler
 from .._domains import Domain
 from .._functions import storage
@@ -194,43 +194,46 @@ class LocalApproximation(LocalExpansion, Approximation):
         parts = [super().sample_points()]
         for level, terms in enumerate(self._hierarchy.corrections, 1):
             cells = self._hierarchy.cells_under(terms.functions).indices
-            lattice = self._samples(0, level).lattice(cells, [midpoints(self.ndim)] * self.ndim)
+            lattice = _samples(self, 0, level).lattice(cells, [midpoints(self.ndim)] * self.ndim)
             parts.append(coordinates_of(lattice, np.nonzero(self.domain.contains(*lattice))).T)
         return np.vstack(parts)
 
     def max_error(self, f: Function) -> float:
         """The largest ``|fit − f|`` found in the cells of every level, and on the boundary."""
-        largest, landmarks = 0.0, landmarks_of(self.domain, self.box)
-        for level, cells in enumerate(self._hierarchy.leaves()):
-            if cells.size:
-                # Probing keeps the totals that it used, so it gets a hierarchy of its own.
-                errors = probe(
-                    self._hierarchy.up_to(level),
-                    self._samples(f, level),
-                    IndexSet(cells),
-                    landmarks,
-                    0,
-                    0,
-                )
-                largest = max(largest, float(errors.largest.max()))
-        return largest
+        return local_error(self, f).largest
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the fit to a file that `load` reads back."""
-        is_named = self.axis_names != tuple(AXIS_NAMES[: self.ndim])
-        record = replace(self._record, axis_names=self.axis_names if is_named else ())
-        base = storage.Stored(self._values, self.wavelet, self._grid, self.domain, record)
+    def _stored(self) -> storage.Stored:
         levels = [(functions.indices, values) for functions, values in self._hierarchy.corrections]
-        storage.write(storage.StoredLocal(base, levels), path)
-
-    def _samples(self, f: Function, level: int) -> Samples:
-        return Samples(Sampler(f, self.ndim), self.domain, self._grid, level, lambda: None)
+        return super()._stored()._replace(levels=levels)
 
     def _with_levels(self, hierarchy: Hierarchy, sources: Sequence[Expansion]) -> LocalExpansion:
         notes = tuple(dict.fromkeys(note for source in sources for note in source.notes))
         record = replace(self._record, residual=math.nan, error_estimate=None, notes=notes)
         domain = common_domain(sources)
         return self._named(LocalApproximation(hierarchy, self.wavelet, self._grid, domain, record))
+
+
+def local_error(fit: LocalApproximation, f: Function) -> Error:
+    """The largest error in the cells of every level and on the boundary, and where it is."""
+    result, landmarks = Error(0.0, 0.0), landmarks_of(fit.domain, fit.box)
+    for level, cells in enumerate(fit._hierarchy.leaves()):
+        if cells.size:
+            # Probing keeps the totals that it used, so it gets a hierarchy of its own.
+            hierarchy, samples = fit._hierarchy.up_to(level), _samples(fit, f, level)
+            errors = probe(hierarchy, samples, IndexSet(cells), landmarks, 0, 0)
+            result = result.joined(errors.worst)
+    return result
+
+
+def up_to_level(fit: LocalApproximation, level: int) -> LocalApproximation:
+    """The sum of the levels from 0 to ``level``."""
+    record = replace(fit._record, error_estimate=None)
+    hierarchy = fit._hierarchy.up_to(level)
+    return LocalApproximation(hierarchy, fit.wavelet, fit._grid, fit.domain, record)
+
+
+def _samples(fit: LocalApproximation, f: Function, level: int) -> Samples:
+    return Samples(Sampler(f, fit.ndim), fit.domain, fit._grid, level, lambda: None)
 
 
 def _basis(function: Expansion) -> object:

@@ -1,4 +1,4 @@
-"""Building a fit of either kind from a saved file."""
+"""Building a fit of any kind from a saved file."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from .._base.types import Array
 from .._functions import storage
 from .._functions.approximation import Approximation
+from .._functions.point_fit import PointFit, Spread
 from .functions import LocalApproximation
 from .hierarchy import Hierarchy, Terms
 from .indices import IndexSet
@@ -21,24 +22,24 @@ def load(path: str | os.PathLike[str]) -> Approximation:
 
     >>> fit = load("fit.npz")  # doctest: +SKIP
     """
-    stored = storage.read(path)
-    if isinstance(stored, storage.Stored):
-        record, fit = stored.record, Approximation(*stored)
-        fit = fit.with_coefficients(stored.array) if record.is_edited else fit
+    array, wavelet, grid, domain, record, levels, scattered = storage.read(path)
+    fit: Approximation
+    if levels is not None:
+        try:
+            corrections = _corrections(levels, grid.ndim, wavelet._father.width)
+        except ValueError as error:
+            raise storage.damaged(path, str(error)) from None
+        hierarchy = Hierarchy(array, [wavelet._father] * grid.ndim, corrections)
+        fit = LocalApproximation(hierarchy, wavelet, grid, domain, record)
+    elif record.is_edited:
+        fit = Approximation(array, wavelet, grid, domain, record).with_coefficients(array)
+    elif scattered is not None:
+        points, noise, std, bounds = scattered
+        fit = PointFit(array, wavelet, grid, domain, record, points, noise, Spread(std, bounds))
     else:
-        record, fit = stored.base.record, _local(stored, path)
+        fit = Approximation(array, wavelet, grid, domain, record)
     fit.axis_names = record.axis_names or fit.axis_names
     return fit
-
-
-def _local(stored: storage.StoredLocal, path: str | os.PathLike[str]) -> LocalApproximation:
-    values, wavelet, grid, domain, record = stored.base
-    try:
-        corrections = _corrections(stored.levels, grid.ndim, wavelet._father.width)
-    except ValueError as error:
-        raise storage.damaged(path, str(error)) from None
-    hierarchy = Hierarchy(values, [wavelet._father] * grid.ndim, corrections)
-    return LocalApproximation(hierarchy, wavelet, grid, domain, record)
 
 
 def _corrections(levels: list[tuple[Array, Array]], ndim: int, width: int) -> list[Terms]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, Bounds
+from .._discrete.accuracy import Error
 from .._domains import Domain
 from .._domains.probes import probe_points
 from .hierarchy import Hierarchy, Terms
@@ -38,6 +39,13 @@ class Errors(NamedTuple):
     places: Array
     scale: float
     peak: float
+
+    @property
+    def worst(self) -> Error:
+        cell = np.argmax(self.largest)
+        if self.largest[cell] < 0:
+            return Error(0.0, self.peak)
+        return Error(float(self.largest[cell]), self.peak, tuple(self.places[:, cell].tolist()))
 
 
 def landmarks_of(domain: Domain, box: Bounds) -> Array:
