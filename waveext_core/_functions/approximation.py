@@ -15,7 +15,7 @@ from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
 from .._discrete.accuracy import off_grid_error
 from .._discrete.arguments import checked_positive
-from .._discrete.grid import Grid, inside, points_where
+from .._discrete.grid import AXIS_NAMES, Grid, inside, points_where
 from .._discrete.sampling import Function, Sampler
 from .._domains import Domain
 from .._wavelets import Wavelet
@@ -150,10 +150,13 @@ class Approximation(Expansion):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit to a file that `load` reads back."""
-        array = self.coefficients if self._record.is_edited else self._values
-        storage.write(
-            storage.Stored(array, self.wavelet, self._grid, self.domain, self._record), path
-        )
+        storage.write(self._stored(), path)
+
+    def _stored(self) -> storage.Stored:
+        is_named = self.axis_names != tuple(AXIS_NAMES[: self.ndim])
+        record = replace(self._record, axis_names=self.axis_names if is_named else ())
+        array = self.coefficients if record.is_edited and self.refine == "uniform" else self._values
+        return storage.Stored(array, self.wavelet, self._grid, self.domain, record)
 
 
 def moved(fit: Approximation, box: Bounds, domain: Domain) -> Approximation:

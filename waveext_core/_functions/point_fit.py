@@ -14,6 +14,7 @@ from .._discrete.grid import Grid
 from .._domains import Domain
 from .._wavelets import Wavelet
 from .approximation import Approximation, Record
+from .storage import Scattered, Stored
 
 
 class Spread(NamedTuple):
@@ -48,6 +49,10 @@ class PointFit(Approximation):
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_pending": self._spread}
+
+    def _stored(self) -> Stored:
+        scattered = Scattered(self._points, self.noise, *self._spread)
+        return super()._stored()._replace(scattered=scattered)
 
     def sample_points(self) -> Array:
         """The points that were fitted, as an (m, d) array."""
