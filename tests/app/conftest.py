@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import panel as pn
 import pytest
-from bokeh.models import LabelSet, Plot, Spacer
+from bokeh.models import Plot, Spacer
 from bokeh.models.dom import HTML
 from browsing import located
 
@@ -77,7 +77,6 @@ class Screen:
         for plot in (p.object for p in self.visible(pn.pane.Bokeh) if isinstance(p.object, Plot)):
             if name.startswith(plot.name):
                 sources = [renderer.data_source for renderer in plot.renderers]
-                sources += [key.source for key in plot.center if isinstance(key, LabelSet)]
                 for model in (plot, *sources):
                     if model.name == name:
                         return model

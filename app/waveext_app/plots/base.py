@@ -24,7 +24,6 @@ from bokeh.models import (
     Range1d,
     Text,
 )
-from bokeh.models.annotations.labels import LabelSet
 from bokeh.models.annotations.legends import ColorBar
 from bokeh.palettes import Inferno256, Viridis256
 from colorcet import b_diverging_bwr_40_95_c42 as diverging
@@ -153,15 +152,17 @@ def colour_bar(plot: Plot, mapper: LinearColorMapper, ticker: Any, formatter: An
 
 
 class Key:
-    """A legend of coloured text in a corner of the frame."""
+    """A legend of coloured text in a corner of the frame.
+
+    It is a glyph: Bokeh can throw, and the page freeze, if a plot on screen gains an annotation.
+    """
 
     def __init__(self, plot: Plot, *, right: bool = False, bottom: bool = False) -> None:
         self._bottom = bottom
         self._source = ColumnDataSource(
             {"text": [], "colour": [], "down": []}, name=f"{plot.name}.key"
         )
-        self._labels = LabelSet(
-            source=self._source,
+        self._labels = Text(
             y=int(not bottom),
             y_offset="down",
             text="text",
@@ -170,11 +171,8 @@ class Key:
             text_font_size="12px",
             text_font_style="bold",
             text_baseline="top",
-            x_range_name="frame",
-            y_range_name="frame",
         )
-        _add_frame_ranges(plot)
-        plot.add_layout(self._labels)
+        _add_to_frame(plot, self._source, self._labels)
         self.align(right=right)
 
     def align(self, *, right: bool) -> None:
@@ -184,12 +182,12 @@ class Key:
 
     def show(self, lines: Sequence[tuple[str, str]]) -> None:
         """Each line is a text and its colour."""
-        top = 4 + _KEY_LINE * len(lines) if self._bottom else -6
+        top = -_KEY_LINE * (len(lines) + 1) if self._bottom else 6
         set_data(
             self._source,
             text=[text for text, _ in lines],
             colour=[colour for _, colour in lines],
-            down=[top - _KEY_LINE * row for row in range(len(lines))],
+            down=[top + _KEY_LINE * row for row in range(len(lines))],
         )
 
 
@@ -200,10 +198,7 @@ class Notes:
         columns = ("x", "y", "text", "anchor")
         self.source = ColumnDataSource({key: [] for key in columns}, name=f"{plot.name}.notes")
         text = Text(anchor="anchor", text_font=value(FONT), **NOTE_STYLE)
-        _add_frame_ranges(plot)
-        plot.add_glyph(
-            self.source, text, x_range_name="frame", y_range_name="frame", level="annotation"
-        )
+        _add_to_frame(plot, self.source, text)
 
     def show(self, **corners: str) -> None:
         """The names are corners, as in ``top_left``."""
@@ -217,11 +212,13 @@ class Notes:
         )
 
 
-def _add_frame_ranges(plot: Plot) -> None:
+def _add_to_frame(plot: Plot, source: ColumnDataSource, text: Text) -> None:
+    """Its coordinates run from 0 to 1 across the frame."""
     if not plot.extra_x_ranges:
         plot.extra_x_ranges = plot.extra_y_ranges = {"frame": Range1d(start=0, end=1)}
         plot.extra_x_scales = {"frame": LinearScale()}
         plot.extra_y_scales = {"frame": LinearScale()}
+    plot.add_glyph(source, text, x_range_name="frame", y_range_name="frame", level="annotation")
 
 
 def set_data(source: ColumnDataSource, **columns: Any) -> None:

@@ -85,6 +85,8 @@ def point_sets(
     base.set_range(plot.x_range, *box[0])
     base.set_range(plot.y_range, *(box[1] if len(box) == 2 else (0, 1)))
     base.axes(plot)[1].visible = len(box) == 2
+    if len(box) == 2:  # borders that keep a disk round
+        plot.update(min_border_left=48, min_border_bottom=62)
     return plot
 
 

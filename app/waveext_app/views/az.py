@@ -120,7 +120,8 @@ class InsideAZ(View):
         for plot, step in zip(self._steps, drawing.steps, strict=True):
             plot.show(step, base.SIGNED)
         count = len(found.sets[drawing.members.upper()])
-        caption = f"Grey: samples. Orange: {count:,} {_SETS[drawing.members]}"
+        total = found.shape[drawing.members != "m"]
+        caption = f"Grey: samples. Orange: {count:,} of {total:,} {_SETS[drawing.members]}"
         self._sets.display(drawing.sets, caption)
         smaller = found.n < self.store.shown.n
         remarks = [f"Shown at n = {found.n}, where the matrices are small."] * smaller

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import panel as pn
 from bokeh.events import RangesUpdate
-from bokeh.models.annotations.geometry import Span
+from bokeh.models import ColumnDataSource, Line
 
 from ..model.experiments.pair import Request, pictures
 from ..model.experiments.pictures import Picture, cut_position
@@ -66,6 +66,7 @@ class Fields(View):
         self._first = FieldPlot("approximation", self._viewport, pans=False)
         self._second = FieldPlot("extension", self._viewport)
         self._profile: FieldPlot | None = None
+        self._marker = ColumnDataSource({"x": [], "y": []}, name="approximation.cut")
         self._pen = Pen(self._first, store, pad)
         report = script("zoom.js", inbox=inbox(self._zoomed))
         for plot in (self._first, self._second):
@@ -140,14 +141,14 @@ class Fields(View):
         is_profile = second.values.ndim < first.values.ndim
         if is_profile and self._profile is None:
             self._profile = FieldPlot("profile")
-            self._marker = Span(line_color=base.INK, line_width=2, line_dash=[6, 4])
-            self._first.model.add_layout(self._marker)
-        if self._profile is not None:
-            self._marker.visible = is_profile
-            if is_profile:
-                cut = self.store.shown.cut()
-                self._marker.dimension = "width" if cut[0] else "height"
-                self._marker.location = cut_position(first.box, cut)
+            dashed = Line(line_color=base.INK, line_width=2, line_dash=[6, 4])
+            self._first.model.add_glyph(self._marker, dashed)
+        if is_profile:
+            cut, ends = self.store.shown.cut(), list(map(list, first.extent))
+            ends[cut[0]] = [cut_position(first.box, cut)] * 2
+            base.set_data(self._marker, x=ends[0], y=ends[1])
+        else:
+            base.clear_data(self._marker)
         plot = self._profile if is_profile and self._profile else self._second
         plot.show(second)
         state = self.store.shown

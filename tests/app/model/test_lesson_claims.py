@@ -82,10 +82,11 @@ def _(state):
     assert solved(state).error > 1
 
 
-@claim("zero-padding", 2, "16 times", "narrower, but as high", "never falls below 0.3")
+@claim("zero-padding", 2, "16 times", "25 times", "narrower, but as high", "never falls below 0.3")
 def _(state):
     before = state_of("zero-padding", 1)
     assert state.n == 16 * before.n
+    assert np.diff(state.zoom) == pytest.approx(1 / 25) and state.zoom[0] < 0.6 < state.zoom[1]
     x = np.linspace(0, 0.6, 5000)
     wide, narrow = (np.sum(abs(solved(s).fit(x) - np.exp(x)) > 0.01) for s in (before, state))
     assert narrow < wide / 8
@@ -177,7 +178,8 @@ def _(state):
 
 @claim("weights", 2, "residual stays the same", "over a hundred times less rough")
 def _(state):
-    plain, weighted = solved(state_of("weights", 1)), solved(state)
+    assert state.pinned == state_of("weights", 1).problem()
+    plain, weighted = solved(state.pinned), solved(state)
     assert weighted.fit.residual == pytest.approx(plain.fit.residual, rel=0.01)
     assert weighted.roughness < plain.roughness / 100
 
@@ -199,9 +201,9 @@ def _(state):
     assert np.abs(weighted.fit(x, y) - np.exp(x * y)).max() < 0.01
 
 
-@claim("residual", 1, "flat", "residual is zero", "reaches 2", "$k/32$")
+@claim("residual", 1, "flat", "residual is zero", "reaches 2", "$k/16$")
 def _(state):
-    assert state.n * state.oversampling == 32
+    assert state.n * state.oversampling == 16
     assert np.allclose(solved(state).fit(np.linspace(0, 1, 333)), 1)
     assert solved(state).fit.residual < 1e-12
     assert solved(state).error == pytest.approx(2, abs=0.01)
@@ -211,6 +213,8 @@ def _(state):
 def _(state):
     outcome = solved(state)
     assert outcome.fit.residual < 1e-5 and outcome.error > 1e-3
+    assert (state.zoom[::2] < np.array(outcome.worst)).all()
+    assert (state.zoom[1::2] > np.array(outcome.worst)).all()
     x, y = np.meshgrid(*[np.linspace(0, 1, 401)] * 2)
     ((low, high), _), spacing = outcome.fit.domain.bounds, 1 / (state.n * state.oversampling)
     within = np.hypot(x - 0.5, y - 0.5) < (high - low) / 2 - spacing

@@ -52,7 +52,7 @@ def error_trend(points: Sequence[Point]) -> Trend:
     start = min(resolved[0], end - 3) if len(resolved) else end - _ERROR_POINTS
     used = np.zeros(len(points), bool)
     used[max(start, end - _ERROR_POINTS, 0) : end] = True
-    remark = "above the rounding floor" * (end < len(points))
+    remark = "above rounding" * (end < len(points))
     slope = _slope(unknowns[used], errors[used])
     if slope is None and remark:
         remark = "exact but for rounding"
