@@ -19,6 +19,7 @@ from browsing import Dashboard, serving  # noqa: E402
 
 FUNCTION = "sin(7x) cos(5y) + x"
 GIF_WIDTH = 960
+FOLLOW_MILLISECONDS = 200
 POINTER = [(0, 0), (0, 17), (5, 13), (12, 12)]
 
 
@@ -44,24 +45,23 @@ class Film:
         self.frames.append(frame.resize(size, Image.Resampling.LANCZOS))
         self.durations.append(milliseconds)
 
-    def draw(self, points: np.ndarray) -> None:
-        pixels = self.dashboard.pixels(points)
-        with self.dashboard.changing():
-            self.page.mouse.move(*pixels[0])
-            self.page.mouse.down()
-            for index, pixel in enumerate(pixels):
-                self.page.mouse.move(*pixel)
-                if index % 4 == 0:
-                    self.shoot(70, pixel)
-            self.page.mouse.up()
-        self.page.mouse.move(0, 0)
-        self.shoot(700)
-        self.wait_for_timings()
-        self.shoot(1300)
+    def drag(self, points: np.ndarray, every: int = 3) -> None:
+        """Each frame is taken with the button down, once the fit has followed the pointer."""
+        first, *rest = self.dashboard.pixels(points)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for index, pixel in enumerate(rest, 1):
+            self.page.mouse.move(*pixel)
+            if index % every == 0:
+                self.page.wait_for_timeout(FOLLOW_MILLISECONDS)
+                self.shoot(90, pixel)
+        self.page.mouse.up()
+        self.page.wait_for_timeout(2 * FOLLOW_MILLISECONDS)
+        self.shoot(600, rest[-1])
 
     def wait_for_timings(self) -> None:
-        self.page.get_by_text("Measuring").wait_for()
-        self.page.get_by_text("Measured live").wait_for()
+        self.page.wait_for_timeout(1000)  # until the sweep has begun
+        self.dashboard.button("Repeat").wait_for()
 
     def save(self, path: Path) -> None:
         # One palette and no dithering, so that each frame stores only what has changed.
@@ -75,14 +75,20 @@ def main() -> None:
     chromium = os.environ.get("WAVEEXT_CHROMIUM") or shutil.which("chromium")
     with serving() as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1360, "height": 700}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1440, "height": 810}, device_scale_factor=1.5)
         film = Film(Dashboard(page, server.url).open(function=FUNCTION))
-        page.get_by_text("Measured live").wait_for()
+        film.dashboard.click("Got it")
+        film.wait_for_timings()
         film.shoot(900)
-        film.draw(loop(0.5, 0.5, 0.31, 0.2, 73))
+        film.drag(loop(0.5, 0.5, 0.31, 0.2, 73))
         film.dashboard.click("Cut")
-        film.shoot(400)
-        film.draw(loop(0.54, 0.53, 0.09, 0.08, 33))
+        film.dashboard.click("Disk")
+        film.drag(np.linspace((0.55, 0.53), (0.63, 0.53), 6), every=1)
+        film.dashboard.click("Move")
+        film.drag(np.linspace((0.55, 0.53), (0.43, 0.56), 10), every=1)
+        page.mouse.move(0, 0)
+        film.wait_for_timings()
+        film.shoot(1500)
         film.save(ASSETS / "drawing.gif")
         page.screenshot(path=ASSETS / "screenshot.png")
 
