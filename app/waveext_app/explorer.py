@@ -19,6 +19,7 @@ from .engine import Sampler, checked_box, checked_choice, checked_domain
 from .model import link
 from .model.arrays import array_entry, is_array
 from .model.experiments.field import FieldOutcome
+from .model.letters import completed
 from .model.library import INEQUALITY, Entry, Library
 from .model.link_fields import CODECS
 from .model.state import State
@@ -169,7 +170,10 @@ def _changed(
         entry = Entry("From Python", checked_domain(domain), checked_box(box, domain))
         state = library.with_domain(state, library.add(entry))
     if f is not None:
-        Sampler(f, state.dimension)
+        if isinstance(f, str):  # a free letter gets a slider
+            Sampler(completed(replace(state, function=f), f), state.dimension)
+        else:
+            Sampler(f, state.dimension)
         changes["function"] = library.add_function(f) if callable(f) else str(f)
     return replace(state, **changes)
 

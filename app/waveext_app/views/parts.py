@@ -15,7 +15,6 @@ from bokeh.models.dom import HTML
 from bokeh.models.widgets.buttons import Button
 
 from ..model.state import State
-from ..plots.inbox import inbox, script
 from ..resources import static
 from ..work.jobs import Status
 from ..work.outputs import SlowOutput
@@ -159,8 +158,7 @@ class Card(pn.Row):
         # One model for all the text: it is cheap to build, and a change lays out nothing.
         self._text = HTML(html=heading(title))
         self._enlarge = Button(label="Enlarge", **_styled("card_text.css", "enlarge"))
-        clicks = inbox(lambda _: self.toggle_size())
-        self._enlarge.js_on_click(script("click.js", inbox=clicks))
+        self._enlarge.on_click(lambda _: self.toggle_size())
         text = Spacer(elements=[self._text, self._enlarge], **_styled("card_text.css", "card-text"))
         self._plot = pn.pane.Bokeh(plot)
         children = (pn.pane.Bokeh(text), tool, box("plot-area", self._plot), *below)

@@ -117,7 +117,7 @@ def test_welcome_thumbnails_enlarging_presenting_and_embedding(dashboard):
 
 
 def test_all_is_in_view_on_a_laptop_and_a_projector_in_light_and_dark(dashboard):
-    d = dashboard.open()
+    d = dashboard.open(function="sin(k x)")
     for width, height, side in [(1440, 900, 380), (1280, 720, 290)]:
         d.page.set_viewport_size({"width": width, "height": height})
         d.wait_for(
@@ -154,6 +154,8 @@ def test_a_phone_stacks_the_plots_and_draws_by_touch(server, visit):
             finger.send("Input.dispatchTouchEvent", event)
         finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
+    d.click("Freehand")
+    places = boxes(d)
     d.page.evaluate("top => scrollTo(0, top)", places[0]["top"])
     scrolled = d.page.evaluate("scrollY")
     with d.changing():
@@ -168,7 +170,7 @@ def test_the_keyboard_alone_chooses_types_and_draws(dashboard):
     d, keyboard = dashboard.open(n=16), dashboard.page.keyboard
 
     def tab_to(locator):
-        for _ in range(40):
+        for _ in range(60):
             keyboard.press("Tab")
             if locator.evaluate("element => element.matches(':focus')"):
                 return

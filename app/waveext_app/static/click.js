@@ -1,2 +1,0 @@
-// Tells Python of a click.
-export default ({ inbox }) => send(inbox, true)
