@@ -10,13 +10,14 @@ import numpy as np
 
 from .._base.errors import ApproximationWarning
 from .._discrete.accuracy import Error
-from .._discrete.arguments import BoxLike, PerAxis, checked_domain, checked_positive
+from .._discrete.arguments import BoxLike, PerAxis, checked_choice, checked_domain, checked_positive
 from .._discrete.budget import MAX_BYTES, MAX_SECONDS, Cost
 from .._discrete.grid import place
 from .._discrete.sampling import Function, Sampler
 from .._discrete.setup import Setup, Weights
 from .._domains import DomainLike
 from .._functions.approximation import Approximation, Record
+from .._local import fit_locally
 from .._solvers import solver_for
 from .._solvers.base import Job, Progress
 from .._wavelets import Wavelet
@@ -33,6 +34,7 @@ def approximate(
     wavelet: str | Wavelet = "cdf33",
     n: PerAxis | None = None,
     tol: float | None = None,
+    refine: str = "uniform",
     oversampling: PerAxis | None = None,
     solver: str = "cascade",
     weights: Weights = None,
@@ -62,6 +64,9 @@ def approximate(
     tol
         The largest error allowed in the domain, relative to the largest ``|f|``; 1e-6 if
         there is no ``n``. A fit that misses it is returned with a warning.
+    refine
+        ``"local"`` adds finer levels only where the error is, for corners, cusps and peaks. It
+        needs a CDF wavelet; ``n`` is then the size of the coarsest level.
     oversampling
         Samples per basis function along an axis: 4 by default, 2 in 3-D.
     solver
@@ -94,6 +99,7 @@ def approximate(
         wavelet=wavelet,
         n=n,
         tol=tol,
+        refine=refine,
         oversampling=oversampling,
         solver=solver,
         weights=weights,
@@ -117,6 +123,7 @@ def compute(
     wavelet: str | Wavelet = "cdf33",
     n: PerAxis | None = None,
     tol: float | None = None,
+    refine: str = "uniform",
     solver: str = "cascade",
     max_seconds: float = MAX_SECONDS,
     max_bytes: float = MAX_BYTES,
@@ -136,6 +143,8 @@ def compute(
     job = Job(setup, Sampler(f, ndim), progress or (lambda fraction, text: None), limit, reuse)
     if tol is not None:
         tol = checked_positive(tol, "tol")
+    if checked_choice(refine, ("uniform", "local"), "refine") == "local":
+        return fit_locally(method, job, tol or DEFAULT_TOL, fixed_n=n is not None)
 
     error: Error | None
     if n is None:
