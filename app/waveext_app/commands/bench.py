@@ -15,6 +15,7 @@ from waveext_core import InputError
 _SUITES = {
     "cascade": "the default solver against SciPy, SuiteSparseQR and an FFT",
     "evaluation": "evaluating a fit against SciPy's splines",
+    "local": "local refinement against a uniform grid at equal error",
     "solvers": "the paper's solvers against its theorems",
     "extend": "filling gaps against biharmonic inpainting and others",
     "files": "the memory that filling a long stack in a file takes",
