@@ -12,6 +12,7 @@ from .._domains import Ball, Box, Domain, Polygon, Raster
 from .._domains.base import Combination
 from .._domains.bisection import bisect
 from .._domains.repair import polygons_of
+from .._domains.scanline import ranges
 
 # For a Region, by dimension. A part of it thinner than the probes' spacing can go unseen.
 _PROBES = {1: 2**18, 2: 2**13, 3: 2**8}
@@ -130,10 +131,3 @@ def _probed_crossings(
         found.append((part[line], bisect(piece, inner, outer, _BISECTIONS[piece.ndim])[-1]))
     column, positions = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
     return column, positions
-
-
-def ranges(start: Array, stop: Array) -> tuple[Array, Array]:
-    """All pairs (i, k) with ``start[i] <= k < stop[i]``."""
-    counts = stop - start
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (stop - np.cumsum(counts))[owner]

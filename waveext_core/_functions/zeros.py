@@ -61,7 +61,7 @@ def _on_interval(function: Searched, x: Array, error: float) -> Array:
     values, beside = function(nodes), _beside(function, nodes)
     is_root = (abs(values) <= error) & (abs(values) <= _TOUCHING * abs(beside).min(axis=0))
     is_root[1:-1] &= np.sign(beside[0, 1:-1]) == np.sign(beside[1, 1:-1])
-    is_root[[0, -1]] &= _is_flat_at_ends(function, nodes[[0, -1]], beside[:, [0, -1]])
+    is_root[[0, -1]] &= _is_flat(function, nodes[[0, -1]])
     beyond = np.clip(
         nodes[[0, -1]] + _ON_BOUNDARY * (x[-1] - x[0]) * np.r_[-1, 1], *function.box[0]
     )
@@ -82,15 +82,18 @@ def _merged(function: Searched, roots: Array, error: float) -> Array:
     return np.bincount(cluster, roots) / np.bincount(cluster)
 
 
-def _is_flat_at_ends(function: Searched, ends: Array, beside: Array) -> Array:
-    """Whether the function turns at the ends, as x² does at 0, rather than passing through."""
-    return np.sign(beside[0] - function(ends)) == np.sign(beside[1] - function(ends))
+def _is_flat(function: Searched, ends: Array) -> Array:
+    """Whether the function leaves the ends as x² leaves 0, rather than as x does."""
+    near, far = (abs(_beside(function, ends, cells) - function(ends)) for cells in (1, 2))
+    return (near < 0.4 * far).all(axis=0)
 
 
-def _beside(function: Searched, x: Array) -> Array:
-    ((low, high),) = function.box
+def _beside(function: Searched, x: Array, cells: int = 2) -> Array:
+    """The values to the left and right. The extension says nothing of f, so it is avoided."""
     coarsest = max(widths[0] for _, widths in function._cells())
-    return function(np.clip(x + 2 * coarsest * np.c_[[-1, 1]], low, high))
+    sides = np.clip(x + cells * coarsest * np.c_[[-1, 1]], *function.box[0])
+    inside = function.domain.contains(sides)
+    return function(np.where(~inside & inside[::-1], sides[::-1], sides))
 
 
 def _turning_points(function: Searched, lows: Array, highs: Array, signs: Array) -> Array:

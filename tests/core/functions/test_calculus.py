@@ -183,6 +183,8 @@ def test_no_sample_of_a_random_spline_beats_its_maximum(seed):
         ("sin(50x)", wx.Interval(0.01, 2), np.pi / 50 * np.arange(1, 32)),
         ("(x - 0.3)^2 exp(x)", LINE, [0.3]),
         ("x^2 (x - 1)", LINE, [0, 1]),
+        ("(x - 2)^2 x^3", LINE, [0, 2]),
+        ("(x - 0.01)^2 exp(x)", LINE, [0.01]),
         ("(x - 1)^3", LINE, [1]),
         ("(x - 1)(x - 1.01)", LINE, [1, 1.01]),
         ("(x - 1)^2 + 0.001", LINE, []),
