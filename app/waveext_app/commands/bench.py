@@ -20,9 +20,10 @@ _SUITES = {
     "extend": "filling gaps against biharmonic inpainting and others",
     "files": "the memory that filling a long stack in a file takes",
     "browser": "the dashboard against a bare Bokeh page",
+    "drag": "dragging against a bare Panel page, and beside five who drag",
     "classroom": "many visitors on one server",
 }
-_NEEDING_A_SERVER = ("browser", "classroom")
+_NEEDING_A_SERVER = ("browser", "drag", "classroom")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "suites",
         nargs="*",
         metavar="SUITE",
-        help=f"{listing}. By default all but {' and '.join(_NEEDING_A_SERVER)}",
+        help=f"{listing}. By default all but {', '.join(_NEEDING_A_SERVER)}",
     )
     parser.add_argument("--quick", action="store_true", help="small sizes only")
     parser.add_argument(

@@ -29,6 +29,7 @@ class Hand:
 
     def install(self, plot: Plot, *names: str, **arguments: Any) -> None:
         """Run a script whenever the plot may have got a new view."""
+        self._inbox.name = f"{plot.name}.{names[-1].removesuffix('.js')}"
         install = self.script(*names, plot=plot, **arguments)
         plot.js_on_change("inner_width", install)  # set when the plot first appears
         plot.js_on_event(MouseEnter, install)

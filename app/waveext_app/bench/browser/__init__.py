@@ -66,14 +66,19 @@ class _Site:
             return float(median(times))
 
 
-def run(quick: bool) -> Iterator[Table]:
+@contextlib.contextmanager
+def chromium() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
+    path = os.environ.get("WAVEEXT_CHROMIUM") or shutil.which("chromium")
+    with sync_playwright() as tool:
+        yield tool.chromium.launch(executable_path=path)
+
+
+def run(quick: bool) -> Iterator[Table]:
     from . import bare
 
-    chromium = os.environ.get("WAVEEXT_CHROMIUM") or shutil.which("chromium")
-    with started_server() as app, started_server(bare.__name__) as plain, sync_playwright() as tool:
-        browser = tool.chromium.launch(executable_path=chromium)
+    with started_server() as app, started_server(bare.__name__) as plain, chromium() as browser:
         plots = {name: f"{name}.image" for name in ("approximation", "extension")}
         ours = _Site(browser, app.url, plots | {"spectrum": "spectrum.peaks"})
         peer = _Site(browser, plain.url, {name: f"{name}.image" for name in bare.PLOTS})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import itertools
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 from statistics import median
@@ -54,6 +55,17 @@ async def change(visitor: Visitor, old: int, new: int) -> None:
     visitor.replace(formula(old), formula(new))
     await visitor.until(lambda: shows(visitor, new))
     visitor.data.pop("sweep.points", None)  # they belong to the old formula
+
+
+async def changes_for(
+    visitor: Visitor, constants: Iterator[tuple[int, int]], seconds: float
+) -> list[float]:
+    """The waits of a visitor who keeps changing the formula, from each constant to the next."""
+    waits, end = [], time.perf_counter() + seconds
+    while time.perf_counter() < end:
+        waits += (await _timed([change(visitor, *next(constants))]))[0]
+        await asyncio.sleep(0.1)
+    return waits
 
 
 async def _timed(tasks: Iterable[Awaitable[T]]) -> tuple[list[float], list[T]]:
@@ -121,23 +133,13 @@ async def _whole_class(server: Server, size: int) -> list[Table]:
 async def _beside_heavy_requests(
     server: Server, heavy: dict[str, dict[str, object]], seconds: float
 ) -> Table:
-    constant = 1
-    visitor = await arrive(server.url, constant)
-
-    async def waits() -> list[float]:
-        nonlocal constant
-        found, end = [], time.perf_counter() + seconds
-        while time.perf_counter() < end:
-            constant += 1
-            found += (await _timed([change(visitor, constant - 1, constant)]))[0]
-            await asyncio.sleep(0.1)
-        return found
-
-    quiet = await waits()
+    constants = itertools.pairwise(itertools.count(1))
+    visitor = await arrive(server.url, 1)
+    quiet = await changes_for(visitor, constants, seconds)
     rows: list[tuple[object, ...]] = [("nothing", median(quiet), max(quiet), 1.0, None)]
     for name, parameters in heavy.items():
         other = await Visitor.open(server.url, **parameters)
-        found = await waits()
+        found = await changes_for(visitor, constants, seconds)
         visitor.close()
         other.close()
         left = time.perf_counter()
@@ -145,7 +147,7 @@ async def _beside_heavy_requests(
             pass
         stopped = time.perf_counter() - left
         rows.append((name, median(found), max(found), median(found) / median(quiet), stopped))
-        visitor = await arrive(server.url, constant)
+        visitor = await arrive(server.url, next(constants)[1])
     visitor.close()
     return Table(
         "Seconds for a new formula while another visitor asks for a lot",

@@ -76,6 +76,13 @@ class Visitor:
                 return self._patch(kind="ModelChanged", model={"id": key}, attr="value", new=new)
         raise LookupError(f"No text box holds {old!r}.")
 
+    def tell(self, inbox: str, message: object) -> None:
+        """Write to a named inbox, as a script in the page does."""
+        (key,) = (
+            k for k, model in self._models.items() if model["attributes"].get("name") == inbox
+        )
+        self._patch(kind="ModelChanged", model={"id": key}, attr="tags", new=[json.dumps(message)])
+
     def column(self, source: str, name: str) -> Array:
         return np.asarray(self.data.get(source, {}).get(name, []))
 
