@@ -169,7 +169,7 @@ CODECS = {
     "tool": _choice("auto", "none", "move", "freehand", "corners", "disk", "box"),
     "operation": _choice(*_OPERATIONS.values()),
     "show": _choice("values", "error", "truth"),
-    "extension": _choice("box", "profile", "error"),
+    "extension": _choice("box", "profile", "error", "std"),
     "coefficients": _choice("levels", "map"),
     "sweep": _choice("time", "error"),
     "overlay": _several(_SOLVER, range(len(solver_names()) + 1)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Line, Plot, Range1d, VStrip
+from bokeh.models import ColumnDataSource, Line, Plot, Range1d, VArea, VStrip
 
 from ..model.experiments.pictures import Picture
 from . import base
@@ -11,7 +11,8 @@ from . import base
 
 class Curves:
     def __init__(self, plot: Plot, intervals: ColumnDataSource) -> None:
-        self._intervals = intervals
+        self._plot, self._intervals = plot, intervals
+        self._band: ColumnDataSource | None = None
         self._fit, self._exact, self._other = (
             ColumnDataSource({"x": [], "y": []}, name=f"{plot.name}.{name}")
             for name in ("curve", "exact", "other")
@@ -29,7 +30,9 @@ class Curves:
         low, high = picture.limits
         key = [("╌ true function", base.ORANGE)] * (picture.exact is not None)
         key += [(f"— {picture.other[0]}", base.GREY)] if picture.other else []
+        key += [("▮ 95 % band", base.BLUE)] * (picture.band is not None)
         self._key.show([("— fit", base.BLUE), *key] if key and picture.exact is not None else key)
+        self._show_band(picture)
         room = 0.12 + 0.08 * len(key)
         base.set_range(self.heights, low - (high - low) / 10, high + (high - low) * room)
         ends, x = np.reshape(picture.outline, (-1, 2)), picture.axes[0]
@@ -43,6 +46,18 @@ class Curves:
                 far = 3 * (high - low)
                 base.set_data(source, x=x, y=values.clip(low - far, high + far))
 
+    def _show_band(self, picture: Picture) -> None:
+        if picture.band is None:
+            return base.clear_data(*filter(None, [self._band]))
+        if self._band is None:
+            name = f"{self._plot.name}.band"
+            self._band = ColumnDataSource({"x": [], "y1": [], "y2": []}, name=name)
+            area = VArea(fill_color=base.BLUE, fill_alpha=0.22)
+            self._plot.add_glyph(self._band, area, level="underlay")
+        low, high = picture.values - picture.band, picture.values + picture.band
+        self._band.data = {"x": picture.axes[0], "y1": low, "y2": high}
+
     def clear(self) -> None:
+        base.clear_data(*filter(None, [self._band]))
         base.clear_data(self._fit, self._exact, self._other, self._intervals)
         self._key.show([])

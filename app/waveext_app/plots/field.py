@@ -18,7 +18,7 @@ from bokeh.models import (
 )
 
 from ..engine import Bounds
-from ..model.experiments.pictures import Picture
+from ..model.experiments.pictures import STANDARD_ERROR, Picture
 from ..model.experiments.slices import Slices
 from . import base
 from .curves import Curves
@@ -105,7 +105,8 @@ class FieldPlot:
             self._curves.show(picture)
         else:
             log = picture.logarithmic
-            palette = palette or (base.MAGNITUDES if log else base.VALUES)
+            is_size = log or picture.quantity == STANDARD_ERROR
+            palette = palette or (base.MAGNITUDES if is_size else base.VALUES)
             self._raster.show(
                 picture.values, picture.extent, picture.limits, palette, logarithmic=log
             )
@@ -130,7 +131,8 @@ class FieldPlot:
         self._empty()
 
     def _empty(self) -> None:
-        base.clear_data(self._raster.source, self._outline, self._notes.source)
+        self._raster.clear()
+        base.clear_data(self._outline, self._notes.source)
         for layer in (self._marks, self._curves, self._sides):
             if layer is not None:
                 layer.clear()

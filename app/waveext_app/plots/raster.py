@@ -75,6 +75,11 @@ class Raster:
         if palette is not self._palette:
             self._mapper.palette = self._palette = palette  # before the data, which reads it
         set_images(self.source, [(values, extent)], limits, logarithmic=logarithmic)
+        self.renderer.visible = True
+
+    def clear(self) -> None:
+        self.renderer.visible = False  # or a pointer that rests on the image makes Bokeh throw
+        base.clear_data(self.source)
 
 
 def set_images(

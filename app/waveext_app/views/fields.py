@@ -10,7 +10,7 @@ from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, Line
 
 from ..model.experiments.pair import Request, pictures
-from ..model.experiments.pictures import Picture, cut_position
+from ..model.experiments.pictures import STANDARD_ERROR, Picture, cut_position
 from ..model.experiments.slices import Sheet
 from ..model.state import State
 from ..plots import base
@@ -42,6 +42,7 @@ _FIELD_TEXTS = {
     "beyond": ("Filled field", "How far the result is from the data, wherever there is data."),
     "profile": ("Filled field", "The field along the dashed line. Known cells are shaded."),
 }
+_UNCERTAINTY = "Uncertainty", "The standard error. The truth should mostly lie within twice this."
 
 
 def request_of(state: State) -> Request:
@@ -49,7 +50,7 @@ def request_of(state: State) -> Request:
     return Request(
         replace(state.window(zoomed=True), fine=state.enlarged in ("approximation", "extension")),
         "approximation" if state.show == "values" else state.show,
-        "error_on_box" if state.extension == "error" else "extension",
+        {"error": "error_on_box", "std": "uncertainty"}.get(state.extension, "extension"),
         state.samples,
         state.cut() if is_profile else None,
         state.centre() if state.dimension == 3 else None,
@@ -158,6 +159,8 @@ class Fields(View):
         title, caption = texts[
             "profile" if is_profile else "beyond" if second.logarithmic else "box"
         ]
+        if second.quantity == STANDARD_ERROR:
+            title, caption = _UNCERTAINTY
         self.extension.display(plot.model, caption, title)
 
     def _clear(self) -> None:

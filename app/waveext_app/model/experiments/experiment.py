@@ -104,6 +104,15 @@ class Outcome(ABC):
     @abstractmethod
     def sample(self, axes: Sequence[Array]) -> Samples: ...
 
+    def std(self, axes: Sequence[Array]) -> Array | None:
+        """The standard error on a tensor grid, if the result has one."""
+        return None
+
+    @property
+    def has_band(self) -> bool:
+        """Whether the standard error is cheap enough to go with every curve."""
+        return False
+
     @property
     def worst_in_box(self) -> tuple[float, ...]:
         """The place of the largest error, in fractions of the box."""

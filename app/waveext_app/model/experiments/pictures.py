@@ -23,6 +23,8 @@ PIXELS = {1: 1531, 2: 251}
 _FINE_PIXELS = {1: 3067, 2: 509}
 _MAX_DOTS = {1: 128, 2: 64}  # along an axis
 _SHARED_SPREAD = 3.0
+_BAND = 1.96  # standard errors, for 95 %
+STANDARD_ERROR = "standard error"
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Picture:
 
     ``outline`` holds closed curves, or intervals for a curve. With ``logarithmic`` the values
     are powers of ten. Beside a curve go the ``exact`` function and an ``other`` fit, by name.
+    The curve's 95 % interval reaches ``band`` to either side.
     """
 
     values: Array
@@ -71,6 +74,7 @@ class Picture:
     logarithmic: bool = False
     exact: Array | None = None
     other: tuple[str, Array] | None = None
+    band: Array | None = None
     dots: Dots | None = None
     worst: Worst | None = None
 
@@ -121,6 +125,18 @@ class Scene:
         return self._of_errors(np.abs(self._values - self._exact).squeeze())
 
     @cached_property
+    def uncertainty(self) -> Picture:
+        """The standard error, on a scale from zero. A result without one shows its extension."""
+        if (std := self._outcome.std(self._axes)) is None:
+            return self.extension
+        shown = _filled(self._blank, std.squeeze())
+        dots = self._dots(error=False)
+        if dots is not None and self._is_curve:
+            dots = dots._replace(points=dots.points * [[1], [0]])
+        limits = 0.0, min(shown.limits[1], peak(std)) or 1.0
+        return replace(shown, limits=limits, quantity=STANDARD_ERROR, dots=dots)
+
+    @cached_property
     def truth(self) -> Picture:
         """A field as it was before holes were drawn in it."""
         shown = _filled(self._blank, self._exact.squeeze())
@@ -138,7 +154,13 @@ class Scene:
         exact, (low, high) = self._exact.real.squeeze(), shown.limits
         near = self._mask.squeeze() | (np.abs(exact - (low + high) / 2) < 2 * (high - low))
         limits = limits_of(np.concatenate([shown.values, exact[near]]))
-        return replace(shown, exact=exact, limits=limits)
+        shown = replace(shown, exact=exact if np.isfinite(exact).any() else None, limits=limits)
+        if self._outcome.has_band and (std := self._outcome.std(self._axes)) is not None:
+            band = _BAND * std.squeeze()
+            edges = [shown.values - band, shown.values + band, limits]
+            edges += [shown.dots.points[1]] if shown.dots else []
+            shown = replace(shown, band=band, limits=limits_of(np.concatenate(edges)))
+        return shown
 
     def _of_errors(self, error: Array) -> Picture:
         return replace(_errors(self._blank, error, self._scale), dots=self._dots(error=True))
