@@ -2,7 +2,7 @@
 
 from ._approximate.api import compute, estimate
 from ._base.atomic import atomic_write
-from ._base.conventions import angle_unit
+from ._base.conventions import angle_unit, holds_classes
 from ._base.processes import Worker, WorkerError, WorkerTimeoutError
 from ._base.types import Array, Bounds, Shape
 from ._discrete.accuracy import off_grid_error
@@ -16,13 +16,16 @@ from ._domains.base import Combination
 from ._domains.gallery import GALLERY
 from ._domains.outline import outline
 from ._domains.strokes import polygon_from_stroke
+from ._extend.arrays import fill_layers
+from ._extend.doubts import noted
+from ._extend.labelled import markers_of
 from ._files import (
     DOMAIN_SUFFIXES,
     FIELD_SUFFIXES,
     ChoiceError,
     Field,
     Points,
-    field_to_bytes,
+    fields_to_bytes,
     read_domain,
     read_field,
     read_fields,
@@ -53,9 +56,12 @@ from ._formula import (
     with_values,
 )
 from ._functions.approximation import Record, moved
+from ._functions.function import BoxFunction
+from ._functions.point_fit import PointFit
 from ._linalg.taps import Taps
 from ._local import LocalApproximation, local_error, typical_cost, up_to_level
 from ._points.api import compute_points
+from ._points.footprint import hugging
 from ._problem import System, system_for
 from ._problem.duals import PAPER_WAVELETS
 from ._problem.quadrature import has_square_integrable_dual

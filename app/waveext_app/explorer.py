@@ -19,10 +19,11 @@ from .engine import Sampler, checked_box, checked_choice, checked_domain
 from .model import link
 from .model.arrays import array_entry, is_array
 from .model.experiments.field import FieldOutcome
+from .model.fields import results
 from .model.letters import completed
 from .model.library import INEQUALITY, Entry, Library
 from .model.link_fields import CODECS
-from .model.state import State
+from .model.state import POINTS, State
 from .views.notebook import prepare_notebook
 from .views.page import Page
 from .views.single import VIEWS, single_view
@@ -30,7 +31,7 @@ from .work.store import Solved, Store
 
 _SETTINGS = (
     *("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual"),
-    "smoothing",
+    *("refine", "tol", "smoothing"),
 )
 _FIRST_RESULT_SECONDS = 2.0
 
@@ -49,7 +50,8 @@ class Explorer(Viewer):
         For a `Domain`: one ``(low, high)`` per axis. By default its bounds with a margin.
     **settings
         ``wavelet``, ``solver``, ``n``, ``oversampling``, ``weights``, ``basis``,
-        ``projection`` and ``dual``, as for `waveext_core.approximate`, with one ``n`` for all axes.
+        ``projection``, ``dual``, ``refine`` and ``tol``, as for `waveext_core.approximate`, with
+        one ``n`` for all axes.
         For an array, ``smoothing`` as for `waveext_core.extend`.
 
     Examples
@@ -88,9 +90,9 @@ class Explorer(Viewer):
         field = self._store.library.field(problem)
         if field is None or not isinstance(outcome, FieldOutcome):
             raise InputError("This explorer shows a function, not an array. Use its fit.", "f")
-        data = field.with_values(outcome.filled).data
+        data = results(field, outcome.experiment.pad, outcome.filled)[0].data
         name, labelled = self._labelled
-        if name != problem.domain:
+        if name != problem.domain or outcome.experiment.pad:
             return data
         return type(labelled)(data, labelled.coords, labelled.dims, labelled.name, labelled.attrs)
 
@@ -120,7 +122,7 @@ class Explorer(Viewer):
         """One part by itself, which stays in step with the explorer.
 
         The names are "approximation", "extension", "coefficients", "timing", "figures" and
-        "controls", and for whole tabs "fit", "compare", "az", "levels" and "wavelets".
+        "controls", and for whole tabs "fit", "compare", "az", "levels", "calculus" and "wavelets".
         """
         return self._display(single_view(self._store, checked_choice(name, VIEWS, "view")))
 
@@ -163,7 +165,7 @@ def _changed(
         raise InputError("box goes with a Domain, such as Disk((0, 0), 1).", "box")
     if isinstance(domain, str):
         named = link.from_texts({"domain": domain[:40]})[0]
-        if named.dimension != state.dimension and named.domain != INEQUALITY:
+        if named.dimension != state.dimension and named.domain not in (INEQUALITY, POINTS):
             state = state.in_dimension(named.dimension)
         state = library.with_domain(state, named.domain)
     elif domain is not None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.errors import InputError, LimitError
 from .._base.types import Array, Shape
+from .._discrete.budget import MAX_BYTES
 from .layout import Layout, Pad
 from .markers import Markers
 from .uneven import lattice_shape
@@ -30,22 +31,22 @@ _EVEN = 1e-3  # of a step: coordinates are often stored rounded
 class Options:
     """The arguments of `extend`, as they were given."""
 
-    known: Any
-    axes: Any
-    periodic: Any
-    coordinates: Any
-    pad: Any
-    smoothing: Any
-    max_gap: Any
-    max_distance: Any
-    where: Any
-    bounds: Any
-    angles: Any
-    classes: Any
-    return_fit: bool
-    return_std: bool
-    max_bytes: Any
-    progress: Any
+    known: Any = None
+    axes: Any = None
+    periodic: Any = False
+    coordinates: Any = None
+    pad: Any = 0
+    smoothing: Any = None
+    max_gap: Any = None
+    max_distance: Any = None
+    where: Any = None
+    bounds: Any = None
+    angles: Any = None
+    classes: Any = None
+    return_fit: bool = False
+    return_std: bool = False
+    max_bytes: Any = MAX_BYTES
+    progress: Any = None
 
 
 @dataclass(frozen=True)

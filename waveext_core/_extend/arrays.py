@@ -93,6 +93,11 @@ def fill_array(values: Any, options: Options, labels: Labels | None = None) -> R
     return Result([_taken(array, back) for array in arrays], fit, layout)
 
 
+def fill_layers(values: Array, **options: Any) -> Result:
+    """As `extend` fills labelled data: a layer with no known cell is filled from its neighbours."""
+    return fill_array(values, Options(**options), Labels(layered=True))
+
+
 def is_sorted(line: Array) -> bool:
     steps = np.diff(line)
     return bool((steps >= 0).all() or (steps <= 0).all())

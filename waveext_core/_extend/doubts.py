@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import warnings
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from .._base.errors import ApproximationWarning
 
 _MOST_NAMED = 5
+_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
 
 @dataclass
@@ -37,8 +41,21 @@ class Doubts:
             warn(f"{subject}Class codes have no standard error: it is NaN in the gaps.")
 
 
+@contextlib.contextmanager
+def noted(listener: Callable[[str], object]) -> Iterator[None]:
+    """Hand this thread's warnings to a function. Catching them would affect all threads."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
 def warn(message: str) -> None:
     """Point at the line that called `extend`."""
+    if (listener := _listener.get()) is not None:
+        listener(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1

@@ -58,7 +58,7 @@ def fill_data_array(array: Any, options: Options, subject: str = "") -> Result:
     # A slice tells what kind of array is inside without reading it from disk.
     inside = array.variable[(slice(0, 1),) * array.ndim].data
     data = array.variable if type(inside) is np.ndarray else array.data
-    result = fill_array(data, options, Labels(names, _markers(array), subject, layered))
+    result = fill_array(data, options, Labels(names, markers_of(array), subject, layered))
     assert result.layout is not None
     if result.fit is not None:
         result.fit.axis_names = tuple(str(names[axis]) for axis in result.layout.axes)
@@ -92,7 +92,7 @@ def fill_dataset(dataset: Any, options: Options) -> Result:
         assert result.layout is not None
         widths |= _widths(array, result.layout)
         filled[name] = [each.variable for each in result.arrays]
-        whole = options.known is None and not widths and _markers(array) == Markers()
+        whole = options.known is None and not widths and markers_of(array) == Markers()
         if whole and array.dtype.kind in "biu":  # it has no gap, so it keeps its type
             filled[name][0] = array.variable
     coordinates = {name: _padded(c.variable, widths) for name, c in dataset.coords.items()}
@@ -216,7 +216,7 @@ def _with_meridians_joined(array: Any, options: Options) -> Options:
     return replace(options, periodic=periodic)
 
 
-def _markers(array: Any) -> Markers:
+def markers_of(array: Any) -> Markers:
     values = [x for key in _MARKERS for x in _numbers(array.attrs.get(key)) if not math.isnan(x)]
     limits = [-math.inf, math.inf]
     for key, ends in zip(_VALID, ([0, 1], [0], [1]), strict=True):

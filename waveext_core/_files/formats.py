@@ -15,7 +15,6 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.types import Array
 from .field import Field, Index, Picture, Stored, matches, parts_of
-from .lattice import is_even
 from .source import MAX_CELLS, FileOrBytes, Source
 from .workbook import is_workbook
 
@@ -71,18 +70,7 @@ def load(name: str) -> Callable[..., Any]:
 def read_field(file: FileOrBytes, name: str | None = None, **options: Any) -> Field:
     """Read one field of measured values into memory. The options are those of `read_fields`."""
     (field,) = read_fields(file, name, several=False, **options)
-    if field.classes and not options.get("classes"):
-        raise InputError(
-            f"{name or 'The file'}: its values are class codes, which must not be averaged. "
-            "`waveext extend` gives each gap the nearest class.",
-            "file",
-        )
-    uneven = [
-        f"The steps along {axis.name} are uneven; the cells are treated as evenly spaced."
-        for axis in field.axes
-        if len(axis.centers) > 2 and not is_even(axis.centers)
-    ]
-    return replace(field, data=field.data[...], notes=(*field.notes, *uneven))
+    return replace(field, data=field.data[...])
 
 
 def read_fields(

@@ -24,12 +24,11 @@ from .._linalg.plate import continued
 from .._solvers.base import Progress
 from .._wavelets import Wavelet
 from .arguments import checked_data
-from .footprint import footprint
+from .footprint import footprint, units_of
 from .lattice import ORDER, Lattice
 from .selection import Choice, Sample, choose
 
 _MARGIN = 0.06  # of the domain's size, fitted on each side; more where the points are few
-_UNLIKE_UNITS = 50
 _FEW_POINTS = 10
 _BYTES_PER_POINT = 160
 _STD_STEPS = {1: 8, 2: 4, 3: 2}
@@ -95,8 +94,7 @@ def compute_points(
     where, what, notes = checked_data(points, values)
     if smoothing is not None and smoothing != 0:
         smoothing = checked_positive(smoothing, "smoothing")
-    extent = np.ptp(where, axis=0)
-    units = extent / extent.max() if extent.max() > _UNLIKE_UNITS * extent.min() else extent**0
+    units = units_of(where)
     hugging, spacing = footprint(where, units)
     domain = hugging if domain is None else _matching(checked_domain(domain), hugging)
     low, high = np.sort(np.hstack([domain.bounds, hugging.bounds]))[:, [0, -1]].T
@@ -105,7 +103,7 @@ def compute_points(
 
     plane = _Plane(where, what)
     sample = Sample(where, plane.rest, low - margin, high + margin, units, spacing)
-    shape = None if n is None else checked_n(n, len(extent))
+    shape = None if n is None else checked_n(n, len(units))
     lattice = None if shape is None else _lattice_for(shape, sample, max_bytes)
     with blas_threads(parallel=True):
         choice = choose(sample, lattice, smoothing, progress or (lambda fraction, text: None))

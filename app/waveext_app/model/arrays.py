@@ -11,7 +11,7 @@ import numpy as np
 
 from waveext_core import InputError
 
-from ..engine import Axis, direction_of, is_even, read_field
+from ..engine import Axis, direction_of, holds_classes, markers_of, read_field
 from .experiments.field import MAX_CELLS, known_region
 from .library import Entry
 
@@ -35,7 +35,15 @@ def array_entry(array: Any) -> Entry:
     if hasattr(array, "dims"):
         axes, notes = zip(*(_axis(array, dimension) for dimension in array.dims), strict=True)
         name = "value" if array.name is None else str(array.name)
-        field = replace(field, axes=axes, name=name, notes=(*field.notes, *filter(None, notes)))
+        field = replace(
+            field,
+            data=np.where(markers_of(array).unmarked(field.data), field.data, np.nan),
+            axes=axes,
+            name=name,
+            notes=(*field.notes, *filter(None, notes)),
+            attributes=_texts(array),
+            classes=holds_classes(array.attrs),
+        )
         label = f"{name}.npz" if np.iscomplexobj(field.data) else f"{name}.nc"
     return Entry(label, known_region(field.values, field.bounds), field.bounds, field)
 
@@ -57,15 +65,19 @@ def _numbers(array: Any) -> np.ndarray:
 def _axis(array: Any, dimension: Any) -> tuple[Axis, str]:
     """The axis, and what the visitor should know about it."""
     name, centres = str(dimension), np.asarray(array[dimension])
-    counted = Axis(name, np.arange(len(centres), dtype=float), direction_of(name), given=False)
+    labels = _texts(array[dimension]) + (("axis", "T"),) * (centres.dtype.kind in "mM")
+    counted = Axis(name, np.arange(len(centres), dtype=float), direction_of(name), False, labels)
     if dimension not in array.coords:
         return counted, ""
+    if centres.dtype.kind in "mM":
+        centres = (centres - centres[0]) / np.timedelta64(1, "D")
     if centres.dtype.kind not in "iuf" or not np.isfinite(centres).all():
         return counted, f"The coordinates along {name} are not numbers, so cells are counted."
     steps = np.diff(centres := centres.astype(float))
     if not ((steps > 0).all() or (steps < 0).all()):
         return counted, f"The coordinates along {name} are not in order, so cells are counted."
-    uneven = f"The steps along {name} are uneven; the cells are treated as evenly spaced."
-    return replace(counted, centers=centres, given=True), "" if len(steps) < 2 or is_even(
-        centres
-    ) else uneven
+    return replace(counted, centers=centres, given=True), ""
+
+
+def _texts(array: Any) -> tuple[tuple[str, str], ...]:
+    return tuple((str(k), text) for k, text in array.attrs.items() if isinstance(text, str))

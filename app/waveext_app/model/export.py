@@ -14,11 +14,15 @@ from ..engine import Array, Combination, Grid, Raster, formula_source, with_valu
 from .experiments.experiment import Outcome
 from .experiments.field import FieldExperiment, FieldOutcome
 from .experiments.function import ZERO_PADDING, FunctionExperiment
+from .experiments.local import LocalExperiment, LocalOutcome
+from .experiments.points import PointsExperiment, PointsOutcome
 
 DATA_FILE = "waveext-data.npz"
 _VERSION = 1
 _BETWEEN = 0.382  # of the step between samples; halfway, an odd error would vanish
 _MAX_POINTS = {1: 2**16, 2: 512, 3: 64}
+_MOST_LISTED = 400  # points in a script; more are read from the data file
+_LOAD = f'data = np.load({DATA_FILE!r})  # the download named "Data", in the working folder\n'
 _MASK_READER = '''
 def from_mask(packed, shape, bounds):
     """The closed cells of a picture's mask."""
@@ -42,6 +46,12 @@ def data_file(outcome: Outcome) -> bytes:
     if isinstance(outcome, FieldOutcome):
         axes = outcome.experiment.centres
         extra: dict[str, Any] = {"original": outcome.experiment.values}
+        extra |= {"where": outcome.experiment.wanted} if outcome.experiment.where else {}
+    elif isinstance(outcome, PointsOutcome):
+        experiment, counts = outcome.experiment, (min(_MAX_POINTS[fit.ndim], 512),) * fit.ndim
+        axes = Grid(experiment.box, counts, (1,) * fit.ndim).axes()
+        extra = {"points": experiment.points, "point_values": experiment.values}
+        extra |= {"std": outcome.std(axes)}
     else:
         counts = tuple(
             min(n * q, _MAX_POINTS[fit.ndim]) for n, q in zip(fit.n, fit.oversampling, strict=True)
@@ -49,8 +59,15 @@ def data_file(outcome: Outcome) -> bytes:
         axes = Grid(fit.box, counts, (1,) * fit.ndim).axes()
         extra = _between_samples(outcome, axes)
     arrays = dict(zip("xyz", axes, strict=False)) | outcome.sample(axes)._asdict() | extra
+    if isinstance(outcome, LocalOutcome):
+        levels = outcome.fit.levels
+        arrays["levels"] = np.repeat(range(len(levels)), [len(each.values) for each in levels])
+        arrays["centres"] = np.vstack([each.centres for each in levels])
+        arrays["coefficients"] = np.hstack([each.values for each in levels])
+    else:
+        arrays["coefficients"] = fit.coefficients
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, version=_VERSION, coefficients=fit.coefficients, **arrays)
+    np.savez(buffer, allow_pickle=False, version=_VERSION, **arrays)
     return buffer.getvalue()
 
 
@@ -73,6 +90,8 @@ def script(outcome: Outcome) -> str:
     experiment = outcome.experiment
     if isinstance(experiment, FieldExperiment):
         imports, body = "import numpy as np\n\n", _field_body(experiment)
+    elif isinstance(experiment, PointsExperiment):
+        imports, body = "import numpy as np\n\n", _points_body(experiment)
     else:
         assert isinstance(experiment, FunctionExperiment) and experiment.portable
         imports, body = "", _function_body(experiment)
@@ -88,13 +107,31 @@ def script(outcome: Outcome) -> str:
 
 
 def _field_body(experiment: FieldExperiment) -> str:
+    cut = ", ".join(f"{part.start}:{part.stop}" for part in experiment.unpadded)
+    cut = f"[{cut}]" if cut else ""
+    arguments = [f'data["original"]{cut}', f'data["inside"]{cut}']
+    arguments += [f'where=data["where"]{cut}'] * bool(experiment.where)
+    for name, value in experiment.arguments().items():
+        if name == "bounds":
+            value = tuple(end if np.isfinite(end) else None for end in value)
+        arguments.append(f"{name}={value!r}")
+    arguments += ["return_fit=True"] * experiment.has_fit
+    call = "wx.extend(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")\n"
+    if experiment.has_fit:
+        return f'{_LOAD}filled, fit = {call}print("residual", fit.residual)\n'
+    return f'{_LOAD}filled = {call}print("cells left empty", np.isnan(filled).sum())\n'
+
+
+def _points_body(experiment: PointsExperiment) -> str:
+    data = f'{_LOAD}points, values = data["points"], data["point_values"]\n'
+    if len(experiment.values) <= _MOST_LISTED:
+        rows = np.column_stack([experiment.points, experiment.values]).tolist()
+        listed = "".join(f"    {row},\n" for row in rows)
+        data = f"rows = np.array([\n{listed}])\npoints, values = rows[:, :-1], rows[:, -1]\n"
     return (
-        f'data = np.load({DATA_FILE!r})  # the download named "Data", in the working folder\n'
-        "filled, fit = wx.extend(\n"
-        '    data["original"], data["inside"], '
-        f"smoothing={experiment.smoothing!r}, return_fit=True\n"
-        ")\n"
-        'print("residual", fit.residual)\n'
+        f"{data}box = wx.Box({list(experiment.box)})\n"
+        f"fit = wx.fit_points(points, values, box, smoothing={experiment.smoothing!r})\n"
+        'print("residual", fit.residual)\nprint("noise", fit.noise)\n'
     )
 
 
@@ -102,6 +139,8 @@ def _function_body(experiment: FunctionExperiment) -> str:
     options = {name: value for name, value in experiment.options().items() if value is not None}
     padded = experiment.solver == ZERO_PADDING
     options |= {"dual": "long"} if padded else {"solver": experiment.solver}
+    if isinstance(experiment, LocalExperiment):
+        options |= {"refine": "local", "tol": experiment.tol}
     if padded:
         options.pop("weights", None)
     arguments = "".join(f"    {name}={value!r},\n" for name, value in options.items())

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from waveext_core import ApproximationWarning, InputError, extend
+from waveext_core import InputError, extend
 
 from ..engine import (
     MAX_BYTES,
@@ -22,6 +20,7 @@ from ..engine import (
     default_axes,
     error_field,
     gathered,
+    noted,
     padded,
     parts_of,
     places,
@@ -57,16 +56,6 @@ class Tally:
     gaps: int = 0
     left: int = 0
     notes: dict[str, None] = field(default_factory=dict)  # an ordered set
-
-
-@contextlib.contextmanager
-def noted(note: Callable[[str], object]) -> Iterator[None]:
-    """Turn the engine's warnings into notes."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ApproximationWarning)
-        yield
-    for warning in caught:
-        note(str(warning.message))
 
 
 class Filling:

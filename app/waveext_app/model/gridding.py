@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from waveext_core import Box, InputError, extend, fit_points
+from waveext_core import Box, InputError, extend
 
-from ..engine import Field, Points, error_field
-from .filling import FillOptions, noted
+from ..engine import Field, Points, compute_points, error_field, noted
+from .filling import FillOptions
 
 _WITHOUT_MEANING = ("periodic", "max_gap", "angles")
 
@@ -33,13 +33,14 @@ def gridded(points: Points, spacing: float, options: FillOptions, notes: list[st
         wanted &= distances <= options.max_distance * spacing
 
     with noted(notes.append):
-        fit = fit_points(
+        fit = compute_points(
             points.coordinates,
             points.values,
             Box([(line.min() - spacing / 2, line.max() + spacing / 2) for line in lines]),
             smoothing=options.smoothing and options.smoothing * spacing,
             max_bytes=options.max_bytes,
         )
+        notes += fit.notes
         values = fit.on_grid(*lines).T
         low, high = options.bounds or (-math.inf, math.inf)
         if (beyond := (values < low) | (values > high)).any():  # refilled, to level off smoothly

@@ -47,7 +47,7 @@ def parameters(query: str) -> dict[str, str]:
         name, _, text = pair.partition("=")
         name = unquote(name).removeprefix("amp;")  # from a link that was escaped for HTML
         is_typed = "%20" in text or not _FORM_ENCODED.search(text)
-        if not (is_typed and name.endswith(("function", "inequality", "weights", "box"))):
+        if not (is_typed and name.endswith(("function", "inequality", "weights", "box", "where"))):
             text = text.replace("+", " ")
         texts[name] = unquote(text.encode(errors="replace"))
     return texts

@@ -12,17 +12,17 @@ import waveext_core as wx
 
 from ..engine import GALLERY, MAX_LENGTH
 from .experiments.function import ZERO_PADDING
-from .sketch import Stroke
+from .sketch import MAX_POINTS, Stroke
 
 MAX_LETTERS = 12
 MAX_STROKES = 40
 MAX_STROKE_NUMBERS = 1600
-TABS = ("fit", "compare", "az", "levels", "wavelets")
+TABS = ("fit", "compare", "az", "levels", "calculus", "wavelets")
 
 _DIGITS = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
 _OPERATIONS = {"n": "new", "a": "add", "c": "cut"}
-_KINDS = {"": "outline", "d": "disk", "b": "box"}
-_STROKE = re.compile(r"([nac])([db](?=.{8}$)|)((?:[\w-]{4})*)", re.ASCII)
+_KINDS = {"": "outline", "d": "disk", "b": "box", "p": "point"}
+_STROKE = re.compile(r"([nac])([db](?=.{8}$)|p(?=(?:..){2,4}$)|(?=(?:.{4})*$))([\w-]*)", re.ASCII)
 
 
 class Codec(NamedTuple):
@@ -107,22 +107,24 @@ def _words_or(words: dict[str, Any], other: Codec) -> Codec:
 
 
 def _read_strokes(text: str) -> tuple[Stroke, ...]:
-    """Dots part the strokes: the operation's letter, a disk's or box's, two digits a number."""
+    """Dots part the strokes: a letter for the operation, one for the kind, two digits a number.
+
+    An outline has no letter for its kind. The last number of a point is its draw.
+    """
     matches = [_STROKE.fullmatch(part) for part in text.split(".")] if text else []
     _require(all(matches), "a drawing")
-    strokes = tuple(
-        Stroke(
-            _OPERATIONS[operation],
-            tuple(
-                64 * _DIGITS.index(high) + _DIGITS.index(low)
-                for high, low in zip(digits[::2], digits[1::2], strict=True)
-            ),
-            _KINDS[kind],
-        )
-        for operation, kind, digits in (match.groups() for match in matches if match)
-    )
+    strokes = tuple(_read_stroke(*match.groups()) for match in matches if match)
     _require(fits_in_link(strokes), "a drawing with fewer corners")
     return strokes
+
+
+def _read_stroke(operation: str, kind: str, digits: str) -> Stroke:
+    numbers = [
+        64 * _DIGITS.index(high) + _DIGITS.index(low)
+        for high, low in zip(digits[::2], digits[1::2], strict=True)
+    ]
+    draw = numbers.pop() if kind == "p" else 0
+    return Stroke(_OPERATIONS[operation], tuple(numbers), _KINDS[kind], draw)
 
 
 def _write_strokes(strokes: Sequence[Stroke]) -> str:
@@ -130,14 +132,16 @@ def _write_strokes(strokes: Sequence[Stroke]) -> str:
     return ".".join(
         operation[0]
         + letters[kind]
-        + "".join(_DIGITS[number // 64] + _DIGITS[number % 64] for number in points)
-        for operation, points, kind in strokes
+        + "".join(_DIGITS[n // 64] + _DIGITS[n % 64] for n in points + (draw,) * (kind == "point"))
+        for operation, points, kind, draw in strokes
     )
 
 
 def fits_in_link(strokes: Sequence[Stroke]) -> bool:
     numbers = sum(len(stroke.points) for stroke in strokes)
-    return len(strokes) <= MAX_STROKES and numbers <= MAX_STROKE_NUMBERS
+    points = sum(stroke.kind == "point" for stroke in strokes)
+    is_few = points <= MAX_POINTS and len(strokes) - points <= MAX_STROKES
+    return is_few and numbers <= MAX_STROKE_NUMBERS
 
 
 def _flag() -> Codec:
@@ -165,6 +169,16 @@ CODECS = {
     "projection": _choice("discrete", "continuous"),
     "dual": _choice("default", "shortest", "long"),
     "smoothing": _words_or({"auto": None}, _number(0, 1e6)),
+    "refine": _choice("uniform", "local"),
+    "tol": _number(1e-13, 1),
+    "points": _whole(0, MAX_POINTS),
+    "noise": _number(0, 1e12),
+    "max_gap": _words_or({"": None}, _number(0, 1e12)),
+    "max_distance": _words_or({"": None}, _number(0, 1e12)),
+    "where": _text(MAX_LENGTH),
+    "bounds": _several(_number(-math.inf, math.inf), [0, 2], rising_pairs=True),
+    "angles": _words_or({"": None}, _choice("degrees", "radians")),
+    "pad": _several(_whole(0, 2**20), [0, 1, 2, 4, 6]),
     "tab": _choice(*TABS),
     "tool": _choice("auto", "none", "move", "freehand", "corners", "disk", "box"),
     "operation": _choice(*_OPERATIONS.values()),
@@ -177,7 +191,7 @@ CODECS = {
     "slice": _number(0, 1),
     "zoom": _several(_number(0, 1), [0, 2, 4], rising_pairs=True),
     "members": _choice("k", "l", "m"),
-    "level": _whole(0, 16),
+    "level": _whole(0, 64),
     "threshold": _number(-12, 0),
     "picked": _several(_whole(0, 2**16), range(4)),
     "lesson": _text(40),

@@ -17,6 +17,7 @@ from ..engine import Array, Bounds, Combination, outline, polygon_from_stroke
 # keeps links short, and leaves room for a stroke to stray outside.
 STEPS, ORIGIN, UNIT = 4096, 1048, 2000
 MAX_CORNERS = 120
+MAX_POINTS = 400
 _SMALLEST = 8  # steps across a disk or a box; less is a slip of the hand
 
 
@@ -24,12 +25,13 @@ class Stroke(NamedTuple):
     """``points`` is x₀, y₀, x₁, y₁, …, or the two ends of an interval. None clears the domain.
 
     An "outline" has its corners there, a "disk" its centre and a point of its rim, and a "box"
-    two opposite corners.
+    two opposite corners. A "point" is a place of measurement, and its ``draw`` decides its noise.
     """
 
     operation: str
     points: tuple[int, ...] = ()
     kind: str = "outline"
+    draw: int = 0
 
 
 class EmptyDomainError(InputError):

@@ -11,12 +11,14 @@ from .experiments.pictures import Window
 from .sketch import Stroke
 
 INEQUALITY = "inequality"  # the domain that is typed
+POINTS = "points"  # the domain round points that are placed by hand
 # What changes with the dimension. Links leave out what equals these, so they are fixed for good.
 _STARTS: dict[int, dict[str, Any]] = {
     1: {
         "domain": "interval",
         "function": "exp(x)",
         "n": 64,
+        "points": 10,
         "inequality": "sin(6x) > -0.3 and abs(x) < 1.2",
     },
     2: {},
@@ -27,11 +29,14 @@ _STARTS: dict[int, dict[str, Any]] = {
         "oversampling": 2,
         "inequality": "x^4 + y^4 + z^4 < x^2 + y^2 + z^2 - 0.3",
         "axis": "z",
+        "points": 100,
     },
 }
+FILL_OPTIONS = ("max_gap", "max_distance", "where", "bounds", "angles", "pad")
 _PROBLEM = (
     *("dimension", "domain", "inequality", "box", "strokes", "function", "wavelet", "solver"),
     *("n", "oversampling", "weights", "basis", "projection", "dual", "smoothing", "params"),
+    *("refine", "tol", "points", "noise", *FILL_OPTIONS),
 )
 _PAGE = (
     *("tab", "show", "coefficients", "sweep", "tool", "pinned", "lesson", "step", "scheme"),
@@ -59,6 +64,16 @@ class State:
     dual: str = "default"
     smoothing: float | None = None
     params: tuple[tuple[str, float], ...] = ()  # sorted by name; ``param.k=3`` in a link
+    refine: str = "uniform"
+    tol: float = 1e-4
+    points: int = 30  # how many random ones there are before any is placed or moved
+    noise: float = 0.0
+    max_gap: float | None = None
+    max_distance: float | None = None
+    where: str = ""  # an inequality
+    bounds: tuple[float, ...] = ()
+    angles: str | None = None
+    pad: tuple[int, ...] = ()  # for all ends, for the low and the high ones, or for each
 
     tab: str = "fit"
     tool: str = "auto"  # freehand, or none on a touch screen
@@ -99,7 +114,8 @@ class State:
 
     def in_dimension(self, dimension: int) -> State:
         """The starting example of another dimension, with the same method and page."""
-        return replace(State.start(dimension), **self._values(("wavelet", "solver", *_PAGE)))
+        kept = ("wavelet", "solver", "refine", "tol", *["domain"] * (self.domain == POINTS), *_PAGE)
+        return replace(State.start(dimension), **self._values(kept))
 
     def cut(self) -> tuple[int, float]:
         return min("xyz".index(self.axis), self.dimension - 1), self.slice

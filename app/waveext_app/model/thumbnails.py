@@ -10,7 +10,9 @@ from PIL import Image
 
 from ..engine import GALLERY, Array, inside
 from .library import Entry, Library
-from .state import State
+from .placing import random_points
+from .sketch import points_of
+from .state import POINTS, State
 
 _SIDE = {1: 64, 2: 96, 3: 32}
 _SHADES = 8  # few, so that the image stays small
@@ -22,7 +24,11 @@ def thumbnail(library: Library, name: str, dimension: int) -> str:
     if name in _shipped:
         return _shipped[name]
     entry = library.entry(State(dimension=dimension, domain=name))
-    url = _url(_opacity(entry or Entry(name, GALLERY[name], ((0.0, 1.0),) * dimension)))
+    if name == POINTS:
+        unit = ((0.0, 1.0),) * 2
+        url = _url(_dots(np.vstack([points_of(p, unit) for p in random_points(14, 2)[1:]])))
+    else:
+        url = _url(_opacity(entry or Entry(name, GALLERY[name], ((0.0, 1.0),) * dimension)))
     if name in Library().choices(dimension):
         _shipped[name] = url
     return url
@@ -44,6 +50,11 @@ def _opacity(entry: Entry) -> Array:
     cells = values[np.ix_(*((places[::3] * count).astype(int) for count in values.shape))]
     ranks = cells.ravel().argsort().argsort().reshape(cells.shape) / cells.size
     return np.where(np.isnan(cells), 0, 0.25 + 0.75 * ranks)
+
+
+def _dots(points: Array) -> Array:
+    places = np.stack(np.indices((_SIDE[2],) * 2), axis=-1)[:, :, None] / _SIDE[2]
+    return (np.linalg.norm(places - points, axis=-1).min(axis=-1) < 0.045) * 1.0
 
 
 def _url(opacity: Array) -> str:

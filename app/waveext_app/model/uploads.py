@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..engine import Progress
-from .library import Entry, domain_entry, field_entry
+from .library import Entry, domain_entry, field_entry, points_entry
+
+_READERS = {"field": field_entry, "points": points_entry, "domain": domain_entry}
 
 
 @dataclass(frozen=True)
 class Upload:
     content: bytes
     name: str
-    is_field: bool
+    kind: str
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def read(self, progress: Progress) -> Entry:
-        reader = field_entry if self.is_field else domain_entry
-        return reader(self.content, self.name, **self.options)
+        return _READERS[self.kind](self.content, self.name, **self.options)

@@ -85,7 +85,7 @@ class SpectrumPlot:
             ys=[[heights[i] for i in indices] for indices in members],
             colour=list(_COLOURS.values()),
         )
-        self._ticker.interval = 1 if groups[-1].level <= 10 else 2
+        self._ticker.interval = next(k for k in (1, 2, 5, 10) if groups[-1].level <= 10 * k)
         base.set_range(self.model.x_range, -0.5, groups[-1].level + 0.5)
         base.set_range(self.model.y_range, low, high)
         key = [(f"{_SYMBOLS[p]} {p}", _COLOURS[p]) for p in PLACES]
@@ -109,20 +109,22 @@ class MapPlot:
         self._raster = Raster(plot)
         self._dividers = ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": []})
         self._mark = ColumnDataSource({"x": [], "y": []}, name=f"{name}.mark")
-        numbers = base.Numbers()
-        numbers.use(logarithmic=True)
+        self._numbers = numbers = base.Numbers()
         plot.add_glyph(self._dividers, Segment(line_color="white", line_alpha=0.45))
         plot.add_glyph(
             self._mark, Scatter(size=15, fill_color=None, line_color=base.CYAN, line_width=2.5)
         )
         hover = HoverTool(renderers=[self._raster.renderer], formatters={"@image": numbers.hover})
-        hover.tooltips = [("size", "@image{custom}")]
+        self._hover = hover
         plot.add_tools(hover)
 
     def show(self, chart: CoefficientMap) -> None:
         (width, height), (across, up) = chart.size, chart.dividers
         extent = (0, width), (0, height)
-        self._raster.show(chart.powers, extent, chart.limits, base.MAGNITUDES, logarithmic=True)
+        log = chart.logarithmic
+        self._numbers.use(logarithmic=log)
+        self._hover.tooltips = [("size" if log else "finest level", "@image{custom}")]
+        self._raster.show(chart.powers, extent, chart.limits, base.MAGNITUDES, logarithmic=log)
         base.set_data(
             self._dividers,
             x0=across + [0] * len(up),
@@ -134,8 +136,9 @@ class MapPlot:
         base.set_range(self.model.x_range, 0, width)
         base.set_range(self.model.y_range, 0, height)
 
-    def mark(self, point: tuple[float, float]) -> None:
-        base.set_data(self._mark, x=[point[0]], y=[point[1]])
+    def mark(self, points: Sequence[tuple[float, float]]) -> None:
+        base.set_data(self._mark, x=[x for x, _ in points], y=[y for _, y in points])
 
     def clear(self) -> None:
-        base.clear_data(self._raster.source, self._dividers, self._mark)
+        self._raster.clear()
+        base.clear_data(self._dividers, self._mark)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Plot, Scatter
+from bokeh.models import ColumnDataSource, Line, Plot, Scatter
 
-from ..model.experiments.pictures import Picture
+from ..model.experiments.pictures import Features, Picture
 from ..model.numerals import plain
 from . import base
 
@@ -21,14 +21,16 @@ class Marks:
         self._plot = plot
         self._samples: ColumnDataSource | None = None
         self._worst: ColumnDataSource | None = None
+        self._features: list[ColumnDataSource] = []
 
     def show(self, pictures: Sequence[Picture]) -> list[str]:
         """``pictures`` are a main one and perhaps the slices beside it. Gives what to remark."""
-        remarks = _clipping(pictures), self._show_samples(pictures), self._show_worst(pictures)
+        remarks = [_clipping(pictures), self._show_samples(pictures), self._show_worst(pictures)]
+        remarks += [self._show_features(pictures[0].features), pictures[0].remark]
         return list(filter(None, remarks))
 
     def clear(self) -> None:
-        base.clear_data(*filter(None, (self._samples, self._worst)))
+        base.clear_data(*filter(None, (self._samples, self._worst)), *self._features)
 
     def _show_samples(self, pictures: Sequence[Picture]) -> str:
         main = pictures[0]
@@ -49,9 +51,9 @@ class Marks:
             line_alpha=0.9 if few else 0.5,
         )
         base.set_data(self._samples, x=x, y=y)
-        if main.dots.stride == 1:
+        if main.dots.one_in == 1:
             return ""
-        return f"1 sample in {main.dots.stride**main.values.ndim}; zoom in for all"
+        return f"1 sample in {main.dots.one_in}; zoom in for all"
 
     def _show_worst(self, pictures: Sequence[Picture]) -> str:
         found = [p.worst for p in pictures if p.worst]
@@ -78,6 +80,27 @@ class Marks:
             if spots
             else f"largest error {plain(error)}; not in view"
         )
+
+    def _show_features(self, features: Features | None) -> str:
+        if features is None:
+            base.clear_data(*self._features)
+            return ""
+        if not self._features:
+            self._features = [self._source(name) for name in ("curves", "roots", "min", "max")]
+            self._plot.add_glyph(self._features[0], Line(line_color=base.INK, line_width=2.2))
+            markers = "circle", "inverted_triangle", "triangle"
+            for source, marker in zip(self._features[1:], markers, strict=True):
+                colour, size = (base.INK, 8) if marker == "circle" else ("white", 14)
+                mark = Scatter(marker=marker, size=size, fill_color=colour, line_color=base.DARK)
+                self._plot.add_glyph(source, mark, level="annotation")
+        gap = np.full((1, 2), np.nan)
+        curves = [part for curve in features.roots for part in (curve, gap)]
+        singles = [curve for curve in features.roots if len(curve) == 1]
+        groups = curves, singles, [features.extremes[:1]], [features.extremes[1:]]
+        for source, group in zip(self._features, groups, strict=True):
+            x, y = np.concatenate([np.empty((0, 2)), *group]).T
+            base.set_data(source, x=x, y=y)
+        return "▼ minimum  ▲ maximum"
 
     def _source(self, name: str) -> ColumnDataSource:
         return ColumnDataSource({"x": [], "y": []}, name=f"{self._plot.name}.{name}")

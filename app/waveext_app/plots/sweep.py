@@ -55,6 +55,8 @@ class SweepPlot:
         label = "seconds" if is_time else "largest error"
         axis = base.axes(self.model)[1]
         axis.axis_label = label
+        if all_series:
+            base.axes(self.model)[0].axis_label = all_series[0].experiment.size_name
         self._hover.tooltips = [("method", "@method"), ("N", "@x{0,0}"), (label, "@y{%.3g}")]
         lines, theory, slopes, rows = [], [], [], []
         for (experiment, measured), colour in zip(all_series, base.SERIES, strict=False):

@@ -3,7 +3,8 @@
 const REACH = { mouse: 11, finger: 22 } // pixels within which a grip or a corner is hit
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }
 const DIAMOND = [[-0.02, 0], [0, 0.02], [0.02, 0], [0, -0.02]] // the keyboard's mark
-const KINDS = { freehand: "outline", disk: "disk", box: "box", intervals: "interval" } // by tool
+// By mode. "places" are points on a line.
+const KINDS = { freehand: "outline", disk: "disk", box: "box", intervals: "interval", points: "point", places: "point" }
 
 export default function install({ plot, inbox, trail, handles }, _origin, _data, { index }) {
   const view = index.find_one(plot)
@@ -18,18 +19,20 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
   let reach = REACH.mouse
 
   const pixel = () => (plot.x_range.end - plot.x_range.start) / view.frame.bbox.width
+  const is_placing = () => KINDS[mode] == "point"
+  const is_on_line = () => mode == "intervals" || mode == "places"
   const outline = (piece) => boundary(piece, plot.y_range)
   const columns = (points) => ({ x: points.map(([x]) => x), y: points.map(([, y]) => y) })
 
   function pixels_between([x, y], point) {
     const { x_scale, y_scale } = view.frame
-    const up = mode == "intervals" ? 0 : y_scale.compute(y) - y_scale.compute(point.y)
+    const up = is_on_line() ? 0 : y_scale.compute(y) - y_scale.compute(point.y)
     return Math.hypot(x_scale.compute(x) - x_scale.compute(point.x), up)
   }
 
   // A piece to add or a hole may well begin at another piece's grip, so those are then left out.
   function grips() {
-    const all = mode == "move" || mode == "intervals" || operation == "new"
+    const all = mode == "move" || mode == "intervals" || is_placing() || operation == "new"
     const offered = mode == "off" ? [] : pieces.filter(({ id }) => all || id == selected)
     return offered.flatMap((piece) => grips_of(piece, mode == "move").map((g) => ({ ...g, piece })))
   }
@@ -51,6 +54,7 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
     const { grip, path } = drag
     const [first, last] = [path[0], path.at(-1)]
     if (grip) return { ...grip.piece, points: grip.pull([last[0] - first[0], last[1] - first[1]]) }
+    if (is_placing()) return { kind: "point", points: [last] }
     return { kind: KINDS[mode], points: mode == "freehand" ? path : [first, last] }
   }
 
@@ -60,7 +64,10 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
     return { stroke, kind, piece: id, drag: drag.id }
   }
 
-  const is_shaping = () => drag?.path.length > 1 && (drag.grip || mode in KINDS)
+  function is_shaping() {
+    if (drag && is_placing() && !drag.grip) return true // a tap is enough for a new point
+    return drag?.path.length > 1 && (drag.grip || mode in KINDS)
+  }
 
   function paint() {
     const piece = is_shaping() ? in_hand() : pieces.find(({ id }) => id == selected)
@@ -69,7 +76,11 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
     trail.data = columns(mark.shown && !is_shaping() ? mark_corners() : corners)
     let shown = hovering || mode == "move" || reach == REACH.finger ? grips() : []
     if (is_shaping()) shown = drag.grip ? grips_of(piece, mode == "move") : []
-    if (mode == "intervals") shown = [] // Python draws those, halfway up the curve's axis
+    if (mode == "points") {
+      const held = piece ? grips_of(piece).map((grip) => ({ ...grip, cursor: "move" })) : []
+      shown = [...grips().filter((grip) => grip.piece.id != piece?.id), ...held]
+    }
+    if (is_on_line()) shown = [] // Python draws those, since it knows the curve's axis
     handles.data = {
       ...columns(shown.map(({ at }) => at)),
       marker: shown.map(({ cursor }) => (cursor == "move" ? "circle_cross" : "circle")),
@@ -148,6 +159,7 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
       end({ x, y })
     } else if (start({ x, y })) {
       drag.by_keyboard = true
+      if (is_shaping()) end({ x, y })
     }
     paint()
   }
@@ -183,6 +195,7 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
   }
 
   read_settings()
+  if (is_placing()) paint()
   plot.properties.tags.change.connect(() => {
     read_settings()
     paint()

@@ -1,5 +1,6 @@
 // The geometry of what was drawn. A piece has a kind and points: the corners of an outline, the
-// centre of a disk and a point of its rim, opposite corners of a box, or the ends of an interval.
+// centre of a disk and a point of its rim, opposite corners of a box, the ends of an interval, or
+// the one place of a point.
 const FEW_CORNERS = 16 // an outline with more shows them only under the Move tool
 
 const radius = ([[x, y], [u, v]]) => Math.hypot(u - x, v - y)
@@ -52,6 +53,6 @@ function grips_of(piece, all_corners) {
       kind == "box" ? [corners[(i + 2) % 4], shifted(at, by)] : points.with(i, shifted(at, by)),
     cursor: kind == "interval" ? "ew-resize" : "grab",
   }))
-  if (kind == "interval") return grips
+  if (kind == "interval" || kind == "point") return grips
   return all_corners || corners.length <= FEW_CORNERS ? [...grips, body] : [body]
 }

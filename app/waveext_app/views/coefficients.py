@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..model.experiments.coefficients import CoefficientMap, Group, coefficient_map, spectrum
 from ..model.experiments.experiment import Outcome
+from ..model.state import State
 from ..plots.coefficients import MapPlot, SpectrumPlot
 from ..work.outputs import QuickOutput
 from ..work.store import Store
@@ -13,7 +14,13 @@ from .base import View
 _CAPTIONS = {
     "levels": "Lines join the largest of each level. The faster they fall, the smoother the fit.",
     "map": "Every coefficient by its index. White lines divide the levels, coarse to fine.",
+    "local": "Where each level has coefficients. Places are fractions of the box.",
 }
+
+
+def map_caption(state: State) -> str:
+    is_local = state.refine == "local"
+    return _CAPTIONS["local" if is_local else "map"]
 
 
 class Coefficients(View):
@@ -34,7 +41,7 @@ class Coefficients(View):
         if isinstance(data, CoefficientMap):
             self._map = self._map or MapPlot("map")
             self._map.show(data)
-            self.layout.display(self._map.model, _CAPTIONS["map"])
+            self.layout.display(self._map.model, map_caption(self.store.shown))
         else:
             self._spectrum.show(data)
             self.layout.display(self._spectrum.model, _CAPTIONS["levels"])

@@ -10,8 +10,10 @@ import panel as pn
 import waveext_core as wx
 
 from ..model.experiments.function import SIZES, solver_options
+from ..model.experiments.local import TOLERANCES
 from ..model.letters import letters_of
 from ..model.link_fields import solver_names
+from ..model.numerals import plain
 from ..model.presets import functions_on
 from ..model.state import State
 from ..work.store import Store
@@ -22,6 +24,7 @@ from .domain_controls import DomainControls, InequalityControls, is_typed
 from .field_controls import FieldControls
 from .group import Group
 from .letters import Letters
+from .point_controls import PointControls
 
 _CUSTOM = "custom"
 _FAMILIES = {"cdf": "CDF splines", "db": "Daubechies"}
@@ -31,7 +34,8 @@ _PLAIN = {"weights": "none", "projection": "discrete", "dual": "default"}
 def with_solver(state: State, solver: str) -> State:
     """Choose a solver, and drop the options that it lacks."""
     lacking: dict[str, Any] = {k: v for k, v in _PLAIN.items() if k not in solver_options(solver)}
-    return replace(state, solver=solver, **lacking)
+    refine = state.refine if solver == State.solver else "uniform"
+    return replace(state, solver=solver, refine=refine, **lacking)
 
 
 class FunctionControls(Group):
@@ -77,6 +81,19 @@ class MethodControls(Group):
             lambda name: store.go(with_solver(store.state, name)),
             lambda _: {name: name for name in solver_names()},
         )
+        refine = parts.bind(
+            parts.select("Refine", explain.REFINE, "short"),
+            store,
+            "refine",
+            self._set_refine,
+            lambda _: {"uniform": "Uniform", "local": "Local"},
+        )
+        tol = parts.bind(
+            parts.select("Tolerance", explain.TOLERANCE, "wide"),
+            store,
+            "tol",
+            choices=lambda _: {tol: plain(tol) for tol in TOLERANCES},
+        )
         n = parts.select("n", explain.N, "narrow")
         oversampling = parts.select("Oversampling", explain.OVERSAMPLING, "medium")
         parts.bind(order, store, "wavelet", choices=_orders)
@@ -92,13 +109,22 @@ class MethodControls(Group):
             "n": [n],
             "oversampling": [oversampling],
         }
-        blamed |= {name: [solver] for name in ("solver", "basis", *_PLAIN)}
-        self.arrange("method", [family, order, solver, n, oversampling], blamed)
+        blamed |= {name: [solver, tol] for name in ("solver", "basis", *_PLAIN)}
+        self.arrange("method", [family, order, solver, tol, n, oversampling, refine], blamed)
 
         def hide_idle() -> None:
-            solver.visible = n.visible = store.state.tab != "wavelets"
+            has_problem, is_local = store.state.tab != "wavelets", store.state.refine == "local"
+            refine.visible = n.visible = has_problem
+            solver.visible, tol.visible = has_problem and not is_local, has_problem and is_local
 
         parts.watch(store, hide_idle)
+
+    def _set_refine(self, refine: str) -> None:
+        """Local refinement continues the cascade, and starts best from a coarse grid."""
+        state = replace(self.store.state, refine=refine)
+        if refine == "local":
+            state = replace(with_solver(state, State.solver), n=min(state.n, 16))
+        self.store.go(state)
 
     def _set_family(self, family: str) -> None:
         order = wx.Wavelet(self.store.state.wavelet).order
@@ -112,34 +138,36 @@ class Controls(View):
         super().__init__(store)
         self._domain, self._function = DomainControls(store).layout, FunctionControls(store).layout
         self._method = MethodControls(store).layout
-        self._field: FieldControls | None = None
         self._letters: Letters | None = None
-        self._typed: InequalityControls | None = None
+        self._built: dict[type[Group], Group] = {}
         self.layout = parts.box("controls", self._domain, self._function, self._method)
         parts.watch(store, self._show)
 
     def _show(self) -> None:
-        is_field = self.store.library.field(self.store.state) is not None
-        has_problem = self.store.state.tab != "wavelets"
-        if is_field and self._field is None:
-            self._field = FieldControls(self.store)
-            parts.insert(self.layout, self._field.layout, 1)
-        if self._field is not None:
-            self._field.layout.visible = has_problem and is_field
-        if is_typed(self.store.state) and self._typed is None:
-            self._typed = InequalityControls(self.store)
-            parts.insert(self.layout, self._typed.layout)
-        if self._typed is not None:
-            self._typed.layout.visible = has_problem and is_typed(self.store.state)
-        letters = letters_of(self.store.state) if has_problem and not is_field else ()
+        state = self.store.state
+        has_problem = state.tab != "wavelets"
+        kind = self.store.library.kind(state) if has_problem else ""
+        has_function = kind in ("function", "placed")
+        self._offer(FieldControls, kind == "field", 1)
+        self._offer(PointControls, kind in ("placed", "measured"), self.layout.index(self._method))
+        self._offer(InequalityControls, has_problem and is_typed(state))
+        letters = letters_of(state) if has_function else ()
         if letters and self._letters is None:
             self._letters = Letters(self.store)
             parts.insert(self.layout, self._letters.layout)
         if self._letters is not None:
             self._letters.show(letters)
         self._domain.visible = has_problem
-        self._function.visible = has_problem and not is_field
-        self._method.visible = not (has_problem and is_field)
+        self._function.visible = has_function
+        self._method.visible = kind in ("function", "")
+
+    def _offer(self, group: type[Group], wanted: bool, index: int | None = None) -> None:
+        """Build a group when it is first wanted."""
+        if wanted and group not in self._built:
+            self._built[group] = group(self.store)
+            parts.insert(self.layout, self._built[group].layout, index)
+        if group in self._built:
+            self._built[group].layout.visible = wanted
 
 
 def _orders(state: State) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The drawer for a visitor's own field or domain."""
+"""The drawer for a visitor's own field, points or domain."""
 
 from __future__ import annotations
 
@@ -16,9 +16,14 @@ from .base import View
 from .upload_button import upload_button
 
 _HELP = (
-    "A field is a grid of values with gaps: CSV, NumPy, NetCDF, PNG or TIFF. A domain is an "
-    "outline: GeoJSON, a CSV of corners or a black-and-white image. Samples are in the Domain list."
+    "A field is a grid or a series with gaps. Points are rows of x, y and a value. A domain is an "
+    "outline or a black-and-white image. Samples are in the Domain list."
 )
+_SUFFIXES = {
+    "field": FIELD_SUFFIXES,
+    "points": (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx"),
+    "domain": DOMAIN_SUFFIXES,
+}
 
 
 class Data(View):
@@ -34,20 +39,9 @@ class Data(View):
         self._choice.visible = False
         self.layout = parts.box(
             "drawer",
-            upload_button(
-                "Upload a field…",
-                FIELD_SUFFIXES,
-                partial(self.receive, is_field=True),
-                self._refuse,
-                "beside primary",
-            ),
-            upload_button(
-                "Upload a domain…",
-                DOMAIN_SUFFIXES,
-                partial(self.receive, is_field=False),
-                self._refuse,
-                "beside",
-            ),
+            self._button("Upload a field…", "field", "beside primary"),
+            self._button("Upload points…", "points", "beside"),
+            self._button("Upload a domain…", "domain", "beside"),
             self._invert,
             self._no_data,
             self._choice,
@@ -57,14 +51,18 @@ class Data(View):
         self._choice.param.watch(self._chosen, "value")
         self._runner.param.watch(self._show_progress, "status")
 
-    def receive(self, content: bytes, name: str, *, is_field: bool) -> None:
-        self._upload, self._asked = Upload(content, name, is_field), ""
+    def _button(self, label: str, kind: str, classes: str) -> Any:
+        receive = partial(self.receive, kind=kind)
+        return upload_button(label, _SUFFIXES[kind], receive, self._refuse, classes)
+
+    def receive(self, content: bytes, name: str, *, kind: str) -> None:
+        self._upload, self._asked = Upload(content, name, kind), ""
         self._choice.visible = self._invert.visible = False
         self._read()
 
     def _read(self, **options: Any) -> None:
         assert self._upload is not None
-        if self._upload.is_field:
+        if self._upload.kind != "domain":
             text = str(self._no_data.value).strip().replace("−", "-").replace(",", ".")
             try:
                 options["nodata"] = float(text) if text else None
@@ -78,13 +76,15 @@ class Data(View):
         self._runner.start(lambda job: job.run(upload.read, "worker"), self._accept, self._fail)
 
     def _read_again(self, _: Any) -> None:
-        if self._upload is not None and self._upload.is_field:
+        if self._upload is not None and self._upload.kind != "domain":
             self._read()
 
     def _accept(self, entry: Entry) -> None:
         store = self.store
         self._message.object = parts.alert(f"Showing {entry.label}.", "hint")
-        self._invert.visible = entry.field is None and isinstance(entry.domain, Raster)
+        self._invert.visible = isinstance(entry.domain, Raster) and not (
+            entry.field or entry.points
+        )
         store.go(store.library.with_domain(store.state, store.library.add(entry)))
 
     def _fail(self, error: Exception) -> None:

@@ -61,9 +61,9 @@ class InequalityControls(Group):
 
 
 def chosen_domain(store: Store) -> str:
-    """Holes in a field leave it the same choice."""
+    """Holes in a field, or moved points, leave it the same choice."""
     state = store.state
-    return DRAWN if state.strokes and store.library.field(state) is None else state.domain
+    return DRAWN if state.strokes and store.library.kind(state) == "function" else state.domain
 
 
 def is_typed(state: State) -> bool:

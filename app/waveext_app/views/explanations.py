@@ -26,6 +26,23 @@ OVERSAMPLING = (
     "Samples for each wavelet along an axis. More pin the fit down better at the boundary."
 )
 SMOOTHING = "Detail smaller than this counts as noise, and is not continued into the gaps."
+REFINE = (
+    "Uniform uses n wavelets along each axis everywhere. Local starts from those, and adds finer "
+    "levels only where the error is above the tolerance: for corners, cusps and peaks."
+)
+TOLERANCE = "The largest error allowed, relative to the largest value of the function."
+POINTS = "Start again from so many random points. Place more, or move them, on the first plot."
+NOISE = "The standard deviation of a random error in each value. The fit is not told of it."
+POINT_SMOOTHING = "Detail narrower than this counts as noise. With none, the fit meets each value."
+MAX_GAP = "Connected gaps of more cells than this stay empty."
+MAX_DISTANCE = "Cells further than this many cells from a known one stay empty."
+WHERE = "Fill only where this holds, in the coordinates of the plot, as in: x < 20 and y > 5"
+BOUNDS = "The lowest and the highest value to fill in, as in: 0, inf"
+ANGLES = "For directions, which wrap round: halfway between 350° and 10° is 0°."
+PAD = (
+    "Cells to add beyond the edges. One number for all, two for the low and the high ends, or one "
+    "for each end: left, right, bottom, top."
+)
 WEIGHTS = (
     "For the AZ solvers. Weights that fall with the level make the extension smoother. Adaptive "
     "ones come from coarser solves; your own are set with the sliders on the Levels tab."

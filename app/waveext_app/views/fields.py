@@ -42,6 +42,17 @@ _FIELD_TEXTS = {
     "beyond": ("Filled field", "How far the result is from the data, wherever there is data."),
     "profile": ("Filled field", "The field along the dashed line. Known cells are shaded."),
 }
+_POINT_TEXTS = {
+    "values": (
+        "Fit to the points",
+        "The fit round the points, whose values are all that it knows.",
+    ),
+    "error": ("Fit to the points", "How far the fit is from the function that was measured."),
+    "box": ("Extension", "The same fit over the whole box. Far from the points it is a guess."),
+    "beyond": ("Extension", "How far the fit is from the function, far from the points too."),
+    "profile": ("Extension", "The fit along the dashed line, with its 95 % interval."),
+}
+_TEXTS = {"function": _FUNCTION_TEXTS, "field": _FIELD_TEXTS}
 _UNCERTAINTY = "Uncertainty", "The standard error. The truth should mostly lie within twice this."
 
 
@@ -84,9 +95,9 @@ class Fields(View):
         kind = parts.bind(
             parts.switch({}, "small"),
             store,
-            lambda state: state.extension if state.extension in _extensions(state) else "box",
+            lambda state: state.extension if state.extension in self._extensions(state) else "box",
             lambda kind: store.update(extension=kind),
-            _extensions,
+            self._extensions,
         )
         self._samples = parts.bind(
             parts.widget(pn.widgets.CheckButtonGroup, "small", options=["Samples"]),
@@ -108,12 +119,20 @@ class Fields(View):
         parts.watch(store, self._follow_state)
 
     def _kinds(self, state: State) -> dict[str, str]:
-        kinds = {"values": "Values", "error": "Error"}
-        return kinds | {"truth": "Truth"} if self.store.library.field(state) else kinds
+        kind = self.store.library.kind(state)
+        kinds = {"values": "Values"} | ({} if kind == "measured" else {"error": "Error"})
+        return kinds | {"truth": "Truth"} if kind == "field" else kinds
+
+    def _extensions(self, state: State) -> dict[str, str]:
+        kind, kinds = self.store.library.kind(state), {"box": "Box"}
+        kinds |= {} if kind == "function" else {"std": "Uncertainty"}
+        kinds |= {"error": "Box error"} if kind == "function" else {}
+        kinds |= {"error": "Error"} if kind in ("field", "placed") else {}
+        return kinds | {"profile": "Profile"} if state.dimension == 2 else kinds
 
     def _follow_state(self) -> None:
         state = self.store.state
-        self._samples.visible = self.store.library.field(state) is None
+        self._samples.visible = self.store.library.kind(state) == "function"
         self._seek.visible = state.dimension == 3 and state.show == "error" and not state.zoom
         self._reset.visible = bool(state.zoom)
         self._second.allow_panning(bool(state.zoom) and state.dimension < 3)
@@ -153,8 +172,10 @@ class Fields(View):
         plot = self._profile if is_profile and self._profile else self._second
         plot.show(second)
         state = self.store.shown
-        texts = _FIELD_TEXTS if self.store.library.field(state) else _FUNCTION_TEXTS
+        texts = _TEXTS.get(self.store.library.kind(state), _POINT_TEXTS)
         title, caption = texts.get(state.show, texts["values"])
+        if texts is _FIELD_TEXTS and (state.show, state.extension) == ("values", "std"):
+            title, caption = texts["box"]
         self.approximation.display(self._first.model, caption, title)
         title, caption = texts[
             "profile" if is_profile else "beyond" if second.logarithmic else "box"
@@ -169,8 +190,3 @@ class Fields(View):
         box = self.store.library.box(self.store.state)[:2]
         self._viewport.aim(box, box)  # a link may open on an empty domain
         self._pen.refresh()
-
-
-def _extensions(state: State) -> dict[str, str]:
-    kinds = {"box": "Box", "error": "Box error"}
-    return kinds | {"profile": "Profile"} if state.dimension == 2 else kinds

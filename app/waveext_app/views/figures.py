@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from html import escape
 
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.field import FieldOutcome
+from ..model.experiments.local import LocalOutcome
+from ..model.experiments.points import PointsOutcome
 from ..model.numerals import duration, number
 from ..work.store import Store
 from . import parts
@@ -15,11 +18,17 @@ _EXPLANATIONS = {
     "Residual": "‖Ax − b‖: how far the fit is from the samples, all together.",
     "Maximum error": "The largest error found between the samples and on the boundary.",
     "Norm ‖x‖": "The size of the coefficients. A large one means a wild extension.",
+    "Roughness": "The root mean square of the Laplacian over the box. Smaller is smoother.",
     "Unknowns": "N, the number of wavelets on the box.",
     "Samples": "The number of grid points in the domain.",
     "Solve time": "From the function to the coefficients, on the server.",
 }
-_HOLE_EXPLANATIONS = {
+_OTHER_EXPLANATIONS = {
+    "Coefficients kept": "On all levels together.",
+    "Levels": "The uniform level 0, and the finer ones that exist only where the error was.",
+    "Finest n": "The n that a uniform grid would need for cells as small as the smallest here.",
+    "Noise": "The standard deviation of a value's error, as estimated from the data.",
+    "Points": "The number of measurements.",
     "RMS error in holes": "The typical difference from the true values, in the holes you drew.",
     "Worst error in holes": "The largest difference from the true values, in the holes you drew.",
 }
@@ -32,16 +41,26 @@ def figures(outcome: Outcome | None) -> dict[str, str]:
         number(outcome.fit.residual),
         number(outcome.error),
         number(outcome.norm),
+        number(outcome.roughness),
         f"{outcome.unknowns:,}",
         f"{outcome.fit.samples:,}",
         duration(outcome.fit.seconds),
     )
     shown = dict(zip(_EXPLANATIONS, values, strict=True))
     if isinstance(outcome, FieldOutcome):
-        del shown["Maximum error"]
-        errors = number(outcome.rms_error), number(outcome.error)
-        return dict(zip(_HOLE_EXPLANATIONS, errors, strict=True)) | shown
-    return shown
+        own = {"RMS error in holes": number(outcome.rms_error)}
+        own["Worst error in holes"] = number(outcome.error)
+        shared = ["Residual", "Norm ‖x‖", "Unknowns", "Samples", "Solve time"]
+    elif isinstance(outcome, PointsOutcome):
+        own = {"Points": f"{outcome.size:,}", "Noise": number(outcome.fit.noise)}
+        shared = ["Residual", "Maximum error", "Unknowns", "Solve time"]
+    elif isinstance(outcome, LocalOutcome):
+        own = {"Maximum error": shown["Maximum error"], "Coefficients kept": shown["Unknowns"]}
+        own |= {"Levels": f"{outcome.depth + 1}", "Finest n": f"{outcome.finest_n:,}"}
+        shared = ["Solve time"]
+    else:
+        return shown
+    return own | {name: shown[name] for name in shared}
 
 
 def figures_html(outcome: Outcome | None) -> str:
@@ -53,11 +72,14 @@ def _warnings(outcome: Outcome | None) -> str:
 
 
 def _line(outcome: Outcome | None, doubt: str = "") -> str:
+    return line_of(figures(outcome), _EXPLANATIONS | _OTHER_EXPLANATIONS, doubt)
+
+
+def line_of(values: Mapping[str, str], explanations: Mapping[str, str], doubt: str = "") -> str:
     """With a ``doubt``, the figures are pale, and it is said why."""
-    explanations = _EXPLANATIONS | _HOLE_EXPLANATIONS
     cells = "".join(
         f'<div title="{escape(explanations[name])}"><dt>{name}</dt><dd>{value}</dd></div>'
-        for name, value in figures(outcome).items()
+        for name, value in values.items()
     )
     if doubt:
         label = f'<div style="opacity: 1"><dt>{doubt}</dt></div>'

@@ -21,6 +21,7 @@ from ..model.experiments.coefficients import (
 )
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.function import ZERO_PADDING
+from ..model.experiments.local import LocalOutcome
 from ..model.experiments.pictures import Picture, Window, about_zero, deviation, picture
 from ..model.numerals import plain
 from ..model.state import State
@@ -33,6 +34,7 @@ from ..work.outputs import QuickOutput
 from ..work.store import Store
 from . import parts
 from .base import View
+from .coefficients import map_caption
 from .controls import with_solver
 from .sliders import bind_live
 from .toolbar import Toolbar
@@ -56,9 +58,9 @@ class Levels(View):
         )
         self._hint = parts.markup(parts.alert(_PADDING_HINT, "hint"), "grow")
         self._play = parts.button("Play", self._play_or_stop, "small primary")
-        self._level = parts.slider("", 0, 16, 1, "fill")
+        self._level = parts.slider("", 0, 64, 1, "fill")
         bind_live(self._level, store, "level", lambda level: store.update(level=round(level)))
-        threshold = bind_live(parts.slider("", -12, 0, 0.5, "fill"), store, "threshold")
+        self._threshold = bind_live(parts.slider("", -12, 0, 0.5, "fill"), store, "threshold")
         self._map = MapPlot("levels.map")
         self._map.model.js_on_event(Tap, script("tap.js", inbox=inbox(self._tapped)))
         self._index = parts.bind(
@@ -74,13 +76,13 @@ class Levels(View):
         )
         cards = [
             self._card("partial", _partial_sum, lambda s: s.level, self._play, self._level),
-            self._card("compressed", _compression, lambda s: s.threshold, threshold),
+            self._card("compressed", _compression, _either("threshold"), self._threshold),
             parts.Card(
                 "Coefficients", self._map.model, None, parts.box("line footer", self._index)
             ),
-            self._card("wavelet", _wavelet, lambda s: s.picked),
+            self._card("wavelet", _wavelet, _either("picked")),
         ]
-        cards[2].display(self._map.model, _MAP_CAPTION)
+        self._map_card = cards[2]
         self._weights = Weights(store).layout
         self.layout = parts.box(
             "stack",
@@ -107,7 +109,8 @@ class Levels(View):
 
         def show(data: tuple[Picture, str, str]) -> None:
             shown, title, caption = data
-            plot.show(shown, base.SIGNED if name == "wavelet" else None)
+            is_signed = name != "partial" and not shown.logarithmic
+            plot.show(shown, base.SIGNED if is_signed else None)
             card.display(plot.model, caption, title)
 
         key = self.in_view(lambda state: (setting(state), state.window()))
@@ -116,14 +119,18 @@ class Levels(View):
 
     def _show_map(self, data: tuple[CoefficientMap, tuple[int, ...]]) -> None:
         self._map.show(data[0])
-        self._map.mark(map_position(data[1]))
+        self._map.mark([map_position(data[1])] if data[1] else [])
+        caption = _MAP_CAPTION if data[1] else map_caption(self.store.shown)
+        self._map_card.display(self._map.model, caption)
 
     def _follow(self) -> None:
         store = self.store
+        is_uniform = store.state.refine == "uniform"
         for part in (self._outside, self._hint, self._weights):
-            part.visible = store.library.field(store.state) is None
+            part.visible = is_uniform and store.library.kind(store.state) == "function"
+        self._threshold.visible = self._index.visible = is_uniform
         if store.solved is not None and store.preview is None:
-            self._level.end = levels.finest_level(store.solved.outcome.fit)
+            self._level.end = max(levels.finest_level(store.solved.outcome.fit), 1)
         if self._player.running and self.tab not in (None, store.state.tab):
             self._play_or_stop()
 
@@ -133,7 +140,7 @@ class Levels(View):
         self.store.go(with_solver(state, ZERO_PADDING if padded else self._extending))
 
     def _tapped(self, point: list[float]) -> None:
-        if self.store.solved is not None:
+        if self.store.solved is not None and self.store.shown.refine == "uniform":
             self.store.update(picked=index_at(self.store.solved.outcome.fit, *point))
 
     def _typed(self, text: str) -> None:
@@ -162,6 +169,11 @@ class Levels(View):
             self._player.start(play, finish, finish)
 
 
+def _either(name: str) -> Callable[[State], Any]:
+    """A locally refined fit has its cards all follow the level."""
+    return lambda state: (getattr(state, name), state.level * (state.refine == "local"))
+
+
 def _partial_sum(outcome: Outcome, key: tuple[int, Window]) -> tuple[Picture, str, str]:
     level, window = min(key[0], levels.finest_level(outcome.fit)), key[1]
     coarse, count = levels.up_to_level(outcome.fit, level)
@@ -174,24 +186,38 @@ def _partial_sum(outcome: Outcome, key: tuple[int, Window]) -> tuple[Picture, st
     return shown, f"Levels 0 to {level}", caption
 
 
-def _compression(outcome: Outcome, key: tuple[float, Window]) -> tuple[Picture, str, str]:
-    threshold = 10.0 ** key[0]
+def _compression(outcome: Outcome, key: tuple[Any, Window]) -> tuple[Picture, str, str]:
+    (power, level), window = key
+    if isinstance(outcome, LocalOutcome):
+        level = min(level, outcome.depth)
+        coarse = levels.up_to_level(outcome.fit, level)[0]
+        caption = "What the finer levels have yet to add. They go only where this is large."
+        return deviation(outcome, coarse, window), f"Left after level {level}", caption
+    threshold = 10.0**power
     compressed, count = levels.thresholded(outcome.fit, threshold)
     caption = (
         f"The change in the fit from keeping the {count:,} coefficients above {plain(threshold)} "
         "of the largest."
     )
     title = f"Compressed to {100 * count / outcome.unknowns:.3g} %"
-    return deviation(outcome, compressed, key[1]), title, caption
+    return deviation(outcome, compressed, window), title, caption
 
 
-def _wavelet(outcome: Outcome, key: tuple[tuple[int, ...], Window]) -> tuple[Picture, str, str]:
-    index = levels.valid_index(outcome.fit, key[0])
-    shown = about_zero(picture(outcome, levels.basis_function(outcome.fit, index), key[1]))
+def _wavelet(outcome: Outcome, key: tuple[Any, Window]) -> tuple[Picture, str, str]:
+    (picked, level), window = key
+    if isinstance(outcome, LocalOutcome):
+        level = min(level, outcome.depth)
+        shown, times = levels.local_level(outcome, level, window)
+        count = len(outcome.fit.levels[level].values)
+        caption = f"Its {count:,} coefficients (dots) and their sum, magnified {times:,.0f} times."
+        return shown, f"Level {level} alone", caption
+    index = levels.valid_index(outcome.fit, picked)
+    shown = about_zero(picture(outcome, levels.basis_function(outcome.fit, index), window))
     size = abs(wavelet_coefficients(outcome.fit)[index])
     caption = f"It is of level {max(index).bit_length()}. Its coefficient has size {plain(size)}."
     return shown, f"Wavelet {', '.join(map(str, index))}", caption
 
 
 def _map(outcome: Outcome, picked: tuple[int, ...]) -> tuple[CoefficientMap, tuple[int, ...]]:
-    return coefficient_map(outcome.fit), levels.valid_index(outcome.fit, picked)
+    index = () if isinstance(outcome, LocalOutcome) else levels.valid_index(outcome.fit, picked)
+    return coefficient_map(outcome.fit), index

@@ -41,7 +41,7 @@ def with_option(state: State, name: str, value: Any) -> State:
     """Set an option, and move to a solver that has it if the present one does not."""
     needs_support = name in ("weights", "projection", "dual") and value != getattr(State, name)
     if needs_support and name not in solver_options(state.solver):
-        state = replace(state, solver=_ABLE_SOLVER)
+        state = replace(state, solver=_ABLE_SOLVER, refine="uniform")
     return replace(state, **{name: value})
 
 
@@ -92,10 +92,7 @@ class Options(View):
             self.store.go(with_option(state, "weights", choice))
 
     def _show(self) -> None:
-        mistake, is_field = (
-            self.store.mistake,
-            self.store.library.field(self.store.state) is not None,
-        )
+        mistake, kind = self.store.mistake, self.store.library.kind(self.store.state)
         for name, select in {"weights": self._weights, **self._selects}.items():
             parts.mark_invalid(select, mistake is not None and mistake.argument == name)
-            select.disabled = is_field and name != "scheme"
+            select.disabled = kind != "function" and name != "scheme"

@@ -8,6 +8,7 @@ from typing import Any
 from bokeh.models import ColumnDataSource, Line, Patch, Scatter
 
 from ..model.sketch import points_of
+from ..model.state import POINTS
 from ..plots import base
 from ..plots.field import FieldPlot
 from ..work.store import Store
@@ -42,7 +43,12 @@ class Pen:
     def refresh(self) -> None:
         state, picture = self._store.state, self._plot.picture
         points = self._pad.corners
-        if state.dimension == 1:
+        if state.dimension == 1 and state.domain == POINTS:
+            heights: Any = self._plot.model.y_range
+            foot, box = 0.96 * heights.start + 0.04 * heights.end, self._store.library.box(state)
+            placed = [piece for piece in self._pad.pieces if piece.kind == "point"]
+            points = tuple((points_of(piece, box).flat[0], foot) for piece in placed)
+        elif state.dimension == 1:
             is_curve = picture is not None and picture.values.ndim == 1
             intervals = picture.outline if picture is not None and is_curve else []
             height = sum(picture.limits) / 2 if picture is not None else 0.0
@@ -58,21 +64,21 @@ class Pen:
                 self._marks, Line(line_color=_INK, line_width=2)
             )
             self._plot.model.add_glyph(self._marks, Scatter(size=11, **_HANDLE), level="annotation")
-        if self._marks is not None:  # the corners so far, or the handles of the intervals
+        if self._marks is not None:  # the corners so far, or the handles in 1-D
             self._edges.visible = state.dimension == 2
             base.set_data(self._marks, x=[x for x, _ in points], y=[y for _, y in points])
 
     def _mode(self) -> str:
-        tool = self._store.tool
-        modes = {1: "intervals", 2: tool, 3: "off"}
-        return "off" if tool == "none" else modes[self._store.state.dimension]
+        tool, state = self._store.tool, self._store.state
+        modes = {1: "places", 2: "points"} if state.domain == POINTS else {1: "intervals", 2: tool}
+        return "off" if tool == "none" else modes.get(state.dimension, "off")
 
     def _pieces(self) -> str:
         box = self._store.library.box(self._store.state)
         pieces = [
             {
                 "id": index,
-                "kind": piece.kind if len(box) == 2 else "interval",
+                "kind": "interval" if self._pad.has_intervals else piece.kind,
                 "points": [(*point, 0)[:2] for point in points_of(piece, box).tolist()],
             }
             for index, piece in enumerate(self._pad.pieces)

@@ -11,6 +11,7 @@ from ..work.store import Store
 from . import parts
 from .az import InsideAZ
 from .base import View
+from .calculus import Calculus
 from .coefficients import Coefficients
 from .compare import Compare
 from .controls import Controls
@@ -29,6 +30,7 @@ TABS: dict[str, tuple[str, Callable[[Store, str | None], View]]] = {
     "compare": ("Compare", Compare),
     "az": ("Inside AZ", InsideAZ),
     "levels": ("Levels", Levels),
+    "calculus": ("Calculus", Calculus),
     "wavelets": ("Wavelets", Wavelets),
 }
 _MAPS = ("approximation", "extension")

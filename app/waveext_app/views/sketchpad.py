@@ -14,13 +14,15 @@ from numpy.typing import ArrayLike
 from waveext_core import InputError
 
 from ..model.link_fields import MAX_STROKES, fits_in_link
-from ..model.sketch import MAX_CORNERS, Stroke, shape_of, stroke_through
-from ..model.state import State
+from ..model.placing import point_at
+from ..model.sketch import MAX_CORNERS, MAX_POINTS, Stroke, shape_of, stroke_through
+from ..model.state import POINTS, State
 from ..work.store import Store
 
 Point = Sequence[float]
 Strokes = tuple[Stroke, ...]
 _UNDO_DEPTH = 50
+_UNSETTLING = ("tool", "operation", "tab", "points")
 
 
 @dataclass
@@ -31,6 +33,7 @@ class _Drag:
     strokes: Strokes
     piece: int | None = None
     complaint: str = ""
+    draw: int | None = None  # of a new point, which keeps its noise as it moves
 
 
 class Sketchpad(param.Parameterized):
@@ -53,6 +56,11 @@ class Sketchpad(param.Parameterized):
     def is_dragging(self) -> bool:
         return self._drag is not None
 
+    @property
+    def has_intervals(self) -> bool:
+        state = self._store.state
+        return state.dimension == 1 and state.domain != POINTS
+
     def begin(self, name: object = None) -> None:
         """Start a drag, unless the one of this name is under way."""
         if self._drag is not None and self._drag.name != name:
@@ -68,8 +76,14 @@ class Sketchpad(param.Parameterized):
         box = self._store.library.box(state)
         operation = state.operation if piece is None else self.pieces[piece].operation
         try:
-            stroke = stroke_through(operation, points, box, kind, thin=piece is None)
-            shape_of(stroke, box)
+            if state.domain == POINTS:
+                stroke = point_at(
+                    points, box, drag.draw if piece is None else self.pieces[piece].draw
+                )
+                operation, drag.draw = "add", stroke.draw
+            else:
+                stroke = stroke_through(operation, points, box, kind, thin=piece is None)
+                shape_of(stroke, box)
         except InputError as error:
             drag.complaint = str(error)
             return
@@ -81,7 +95,8 @@ class Sketchpad(param.Parameterized):
             drag.piece, drag.complaint = -1 if piece is None else piece, ""
             self._store.update(strokes=strokes)
         else:
-            drag.complaint = f"The drawing is full (at most {MAX_STROKES} strokes). Undo or clear."
+            most = f"{MAX_POINTS} points" if state.domain == POINTS else f"{MAX_STROKES} strokes"
+            drag.complaint = f"The drawing is full (at most {most}). Undo or clear."
 
     def finish(self) -> None:
         """Make the whole drag one step to undo, or none if its end is of no use."""
@@ -96,7 +111,7 @@ class Sketchpad(param.Parameterized):
         self._settle()
         self.complaint = drag.complaint
         # Intervals merge and split, so an index would soon mean another.
-        if not drag.complaint and drag.piece is not None and store.state.dimension == 2:
+        if not drag.complaint and drag.piece is not None and not self.has_intervals:
             self.selected = drag.piece % len(self.pieces)
 
     def cancel(self) -> None:
@@ -141,7 +156,7 @@ class Sketchpad(param.Parameterized):
         self._settle()
         store = self._store
         # A field gets its holes back; without it there would be nothing to draw on.
-        if store.library.field(store.state):
+        if store.library.kind(store.state) in ("field", "measured"):
             store.update(strokes=())
         else:
             tool = "auto" if store.tool == "move" else store.state.tool
@@ -170,23 +185,23 @@ class Sketchpad(param.Parameterized):
             self._drag = None
         if self._drag is not None:
             return
-        if old.dimension != new.dimension:
+        if (old.dimension, old.pad, old.points) != (new.dimension, new.pad, new.points):
             self._history.clear()
         elif (old.domain, old.strokes) != (new.domain, new.strokes):
             if not self._undoing:
                 self._history.append((old.domain, old.strokes))
-        elif (old.tool, old.operation, old.tab) == (new.tool, new.operation, new.tab):
+        elif all(getattr(old, name) == getattr(new, name) for name in _UNSETTLING):
             return
         self._settle()
 
     def _settle(self, corners: tuple[Point, ...] = ()) -> None:
         state = self._store.state
-        pieces = state.strokes if state.dimension == 2 else ()
+        pieces = state.strokes if state.dimension < 3 else ()
         if all(stroke.operation != "new" for stroke in state.strokes):
             pieces = self._store.library.base_pieces(state) + pieces
         self.param.update(
             corners=corners,
-            pieces=self.pieces if state.dimension == 1 else pieces,
+            pieces=self.pieces if self.has_intervals else pieces,
             selected=None,
             complaint="",
             can_undo=bool(corners or self._history or state.strokes),

@@ -67,13 +67,15 @@ class Timing(View):
         steps = sorted((i, rival) for rival, each in enumerate(ladders) for i in range(len(each)))
         failure = None
         for done, (height, index) in enumerate(steps):
-            if is_long_enough(series[index].points, outcome.unknowns):
+            if is_long_enough(series[index].points, outcome.size):
                 continue
             try:
                 point = _measure(ladders[index][height], job, done / len(steps))
             except InputError as error:  # such as a grid so coarse that it misses the domain
                 failure = error
                 continue
+            if any(earlier.unknowns >= point.unknowns for earlier in series[index].points):
+                continue  # a tighter tolerance may need no more coefficients
             series[index] = Series(experiments[index], (*series[index].points, point))
             job.post(partial(self._show, list(series)))
         if failure is not None and not any(points for _, points in series):

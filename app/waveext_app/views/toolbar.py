@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..model.experiments.pictures import cut_position
-from ..model.state import State
+from ..model.state import POINTS, State
 from ..work.store import Store
 from . import parts
 from .base import View
@@ -17,6 +17,7 @@ _TOOLS = {
     2: {"none": "No tool"} | {t: t.title() for t in ("move", "freehand", "corners", "disk", "box")},
     3: {"none": "No tool", "freehand": "Move point"},
 }
+_PLACING = {"none": "No tool", "freehand": "Place and move"}
 _PURPOSES = {"new": "a new domain", "add": "a piece to add", "cut": "a hole"}
 _SPANS = {"new": "for a new one", "add": "to add one", "cut": "to cut a gap"}
 
@@ -28,9 +29,9 @@ class DrawingTools(View):
         self._tool = parts.bind(
             parts.switch({}),
             store,
-            lambda state: store.tool if store.tool in _TOOLS[state.dimension] else "freehand",
+            lambda state: store.tool if store.tool in _tools(state) else "freehand",
             lambda tool: store.update(tool=tool),
-            lambda state: _TOOLS[state.dimension],
+            _tools,
         )
         operation = parts.switch({"new": "New", "add": "Add", "cut": "Cut"})
         parts.bind(operation, store, "operation", self._set_operation)
@@ -51,8 +52,9 @@ class DrawingTools(View):
     def _show(self) -> None:
         state, pad = self.store.state, self._pad
         self.layout.visible = state.dimension < 3 or self.store.touch or state.tool == "none"
-        for control in self._editing:
+        for control in self._editing[1:]:
             control.visible = state.dimension < 3
+        self._editing[0].visible = state.dimension < 3 and state.domain != POINTS
         self._delete.disabled = pad.selected is None
         self._close.visible = len(pad.corners) >= 3
         self._undo.disabled = not pad.can_undo
@@ -118,11 +120,17 @@ class Toolbar(View):
         self.layout.visible = wanted or self._draws
 
 
+def _tools(state: State) -> dict[str, str]:
+    return _PLACING if state.domain == POINTS and state.dimension < 3 else _TOOLS[state.dimension]
+
+
 def _hint(state: State, tool: str) -> str:
     if tool == "none":
         return "Choose a tool to work on the first plot."
     if state.dimension == 3:
         return "Drag on a slice to move the other two."
+    if state.domain == POINTS:
+        return "Tap the first plot to measure there. Drag a point to move it; tap it to select it."
     if state.dimension == 1:
         moves = "an end" if state.operation == "cut" else "an interval or its end"
         return f"Drag {moves} to move it, or elsewhere {_SPANS[state.operation]}."

@@ -28,7 +28,7 @@ def follow(experiment: Experiment, job: Job) -> tuple[Outcome, int | None]:
     """Solve in time for a moving hand. If that takes a coarser n, it comes with the outcome."""
     asked, seconds = experiment, _seconds(experiment)
     if seconds > _FOLLOW_SECONDS:
-        for coarser in _coarser(experiment):
+        for coarser in experiment.coarser():
             try:
                 experiment, seconds = coarser, _seconds(coarser)
             except InputError:  # too coarse for this wavelet
@@ -37,7 +37,7 @@ def follow(experiment: Experiment, job: Job) -> tuple[Outcome, int | None]:
                 break
     place = _place(experiment, seconds)
     outcome = job.run(experiment.run, "drag" if place == "thread" else place)
-    return outcome, None if experiment is asked else max(outcome.fit.n)
+    return outcome, None if experiment is asked else outcome.finest_n
 
 
 def place_for(experiment: Experiment) -> Place:
@@ -56,14 +56,6 @@ def _seconds(experiment: Experiment) -> float:
     if isinstance(experiment, FunctionExperiment) and experiment.portable:
         seconds += _sampling_seconds(experiment)
     return seconds
-
-
-def _coarser(experiment: Experiment) -> list[Experiment]:
-    """From fine to coarse."""
-    rungs = experiment.ladder()[::-1]
-    if isinstance(experiment, FunctionExperiment):
-        return [r for r in rungs if isinstance(r, FunctionExperiment) and r.n < experiment.n]
-    return rungs[1:]
 
 
 def _sampling_seconds(experiment: FunctionExperiment) -> float:

@@ -15,7 +15,7 @@ from ..model.experiments.experiment import Outcome
 from ..model.experiments.sweep import Series
 from ..model.library import Library
 from ..model.sketch import EmptyDomainError
-from ..model.state import State
+from ..model.state import FILL_OPTIONS, State
 from .dispatcher import Dispatcher
 from .jobs import Job, JobRunner, Place
 from .outputs import Output, QuickOutput
@@ -23,7 +23,7 @@ from .placement import follow, solve
 
 _CONTROLLED = (
     *("f", "domain", "box", "wavelet", "n", "oversampling", "solver", "smoothing"),
-    *("weights", "basis", "projection", "dual"),
+    *("weights", "basis", "projection", "dual", *FILL_OPTIONS),
 )
 _FIELDS_OF_ARGUMENT = {"f": ("function",), "domain": ("domain", "inequality", "box", "strokes")}
 
@@ -43,7 +43,9 @@ class Mistake(NamedTuple):
     @classmethod
     def of(cls, error: Exception) -> Mistake:
         if isinstance(error, InputError):
-            argument = "domain" if error.argument in ("values", "known") else error.argument
+            argument = (
+                "domain" if error.argument in ("values", "known", "points") else error.argument
+            )
             return cls(argument if argument in _CONTROLLED else "solver", str(error))
         return cls("solver", f"The computation failed: {type(error).__name__}: {error}")
 
@@ -84,7 +86,8 @@ class Store(param.Parameterized):
         if self.solved is None:
             return self.state
         shown = self.state.with_problem(self.solved.problem)
-        is_coarser = self.solved.preview and self.library.field(shown) is None
+        is_uniform = self.library.field(shown) is None and shown.refine == "uniform"
+        is_coarser = self.solved.preview and is_uniform
         return replace(shown, n=self.solved.outcome.fit.n[0]) if is_coarser else shown
 
     @property

@@ -53,7 +53,9 @@ class Dissection:
 
 def dissect(experiment: Experiment, progress: Progress) -> Dissection:
     if not isinstance(experiment, FunctionExperiment):
-        raise InputError("AZ fits functions, not measured fields. Choose another domain.", "domain")
+        raise InputError(
+            "AZ fits functions, not fields or scattered points. Choose another domain.", "domain"
+        )
     setup = _small_setup(experiment)
     job = Job(
         setup,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from waveext_core import Approximation
 
-from ...engine import INSIDE, Array, Grid, Setup, levels, system_for
+from ...engine import INSIDE, Array, Grid, LocalApproximation, Setup, levels, system_for
 
 PLACES = ("inside", "boundary", "outside")
 _DOTS = 24  # for each level and place
@@ -30,7 +31,8 @@ class Group(NamedTuple):
 class CoefficientMap:
     """log₁₀ of the magnitudes as an image of ``size``, and the indices where levels begin.
 
-    In 1-D the axes are position and level; in 3-D the largest along z is shown.
+    In 1-D the axes are position and level; in 3-D the largest along z is shown. Unless it is
+    ``logarithmic``, the image has the finest level at each place of a locally refined fit.
     """
 
     powers: Array
@@ -38,6 +40,7 @@ class CoefficientMap:
     size: tuple[float, float]
     names: tuple[str, str]
     dividers: tuple[list[int], list[int]]
+    logarithmic: bool = True
 
 
 def wavelet_coefficients(fit: Approximation) -> Array:
@@ -54,10 +57,14 @@ def with_wavelet_coefficients(fit: Approximation, coefficients: Array) -> Approx
 
 def spectrum(fit: Approximation) -> list[Group]:
     """A wavelet's place is where the samples in its support lie."""
-    grid = Grid(fit.box, fit.n, fit.oversampling)
-    regions = system_for(Setup(fit.domain, fit.wavelet, grid)).regions
-    magnitudes = _magnitudes(fit).ravel()
-    keys = (levels(fit.n) * len(PLACES) + INSIDE - regions).ravel()
+    if isinstance(fit, LocalApproximation):
+        magnitudes = _floored(np.concatenate([level.values for level in fit.levels]))
+        keys = np.concatenate([j * len(PLACES) + each for j, each in enumerate(_places(fit))])
+    else:
+        grid = Grid(fit.box, fit.n, fit.oversampling)
+        regions = system_for(Setup(fit.domain, fit.wavelet, grid)).regions
+        magnitudes = _magnitudes(fit).ravel()
+        keys = (levels(fit.n) * len(PLACES) + INSIDE - regions).ravel()
     groups = []
     for key in np.flatnonzero(np.bincount(keys)).tolist():
         ranked = np.sort(magnitudes[keys == key])
@@ -67,10 +74,49 @@ def spectrum(fit: Approximation) -> list[Group]:
     return groups
 
 
-def coefficient_map(fit: Approximation) -> CoefficientMap:
-    magnitudes = _magnitudes(fit)
+def _places(fit: LocalApproximation) -> list[Array]:
+    """For each level, indices into `PLACES`: by the middle and the corners of each support."""
+    corners = [(0.0,) * fit.ndim, *itertools.product((-0.49, 0.49), repeat=fit.ndim)]
+    result = []
+    for n, centres, _ in fit.levels:
+        support = np.diff(fit.box).ravel() / n * fit.wavelet.order
+        hits = np.array([fit.domain.contains(*(centres + support * c).T) for c in corners])
+        result.append(2 - hits.any(axis=0) - hits.all(axis=0))
+    return result
+
+
+def _local_map(fit: LocalApproximation) -> CoefficientMap:
+    """A level that is narrower than a pixel still gets one."""
+    found, (low, high) = fit.levels, np.transpose(fit.box)
+    depth, names = len(found), ("position along x", "level" if fit.ndim == 1 else "along y")
+    image = np.full((_MAP_PIXELS, depth if fit.ndim == 1 else _MAP_PIXELS), np.nan)
+    for level, (n, centres, values) in enumerate(found):
+        sides = np.minimum(n[:2], _MAP_PIXELS)
+        cells = (((centres - low) / (high - low))[:, :2] * sides).astype(int).clip(0, sides - 1)
+        own = np.full(sides, np.nan)
+        np.fmax.at(own, tuple(cells.T), _floored(values) if fit.ndim == 1 else level)
+        for axis, side in enumerate(sides):
+            own = own.repeat(_MAP_PIXELS // side, axis)
+        if fit.ndim == 1:
+            image[:, level] = own
+        else:
+            image = np.fmax(image, own)
+    if fit.ndim == 1:
+        limits = _decades(image[np.isfinite(image)])
+        return CoefficientMap(np.log10(image), limits, (1, depth), names, ([], []))
+    return CoefficientMap(np.fmax(image, 0), (0, max(depth - 1, 1)), (1, 1), names, ([], []), False)
+
+
+def _decades(magnitudes: Array) -> tuple[float, float]:
     top = float(np.ceil(np.log10(magnitudes.max())))
-    limits = min(max(top - 12, float(np.floor(np.log10(magnitudes.min())))), top - 1), top
+    return min(max(top - 12, float(np.floor(np.log10(magnitudes.min())))), top - 1), top
+
+
+def coefficient_map(fit: Approximation) -> CoefficientMap:
+    if isinstance(fit, LocalApproximation):
+        return _local_map(fit)
+    magnitudes = _magnitudes(fit)
+    limits = _decades(magnitudes)
     if fit.ndim == 1:
         rows = np.split(magnitudes, _level_starts(fit.n[0]))
         width = min(len(rows[-1]), _MAP_PIXELS)
@@ -108,8 +154,12 @@ def map_position(index: tuple[int, ...]) -> tuple[float, float]:
 
 
 def _magnitudes(fit: Approximation) -> Array:
-    magnitudes = np.abs(wavelet_coefficients(fit))
-    return np.maximum(magnitudes, _FLOOR * magnitudes.max() or _FLOOR)
+    return _floored(wavelet_coefficients(fit))
+
+
+def _floored(values: Array) -> Array:
+    magnitudes = np.abs(values)
+    return np.maximum(magnitudes, _FLOOR * magnitudes.max(initial=0) or _FLOOR)
 
 
 def _level_starts(n: int) -> list[int]:

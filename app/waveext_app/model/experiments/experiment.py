@@ -32,6 +32,7 @@ class Experiment(ABC):
 
     domain: Domain
     box: Bounds
+    size_name = "unknowns N"  # what its ladder raises
 
     @property
     def ndim(self) -> int:
@@ -74,6 +75,10 @@ class Experiment(ABC):
     def ladder(self) -> list[Experiment]:
         """The same problem at rising sizes."""
 
+    def coarser(self) -> list[Experiment]:
+        """Quicker stand-ins for a preview, from fine to coarse."""
+        return []
+
     def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
         """This experiment, then the same problem for each other solver that can take it."""
         return [self]
@@ -108,10 +113,9 @@ class Outcome(ABC):
         """The standard error on a tensor grid, if the result has one."""
         return None
 
-    @property
-    def has_band(self) -> bool:
-        """Whether the standard error is cheap enough to go with every curve."""
-        return False
+    def scattered(self) -> Array | None:
+        """The samples as an (m, d) array, unless they lie on one grid."""
+        return None
 
     @property
     def worst_in_box(self) -> tuple[float, ...]:
@@ -122,6 +126,15 @@ class Outcome(ABC):
     @property
     def unknowns(self) -> int:
         return math.prod(self.fit.n)
+
+    @property
+    def size(self) -> int:
+        """Its place on the ladder."""
+        return self.unknowns
+
+    @property
+    def finest_n(self) -> int:
+        return max(self.fit.n)
 
     @cached_property
     def norm(self) -> float:

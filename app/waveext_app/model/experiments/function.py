@@ -93,6 +93,10 @@ class FunctionExperiment(Experiment):
             options["weights"] = list(fitted_weights(self.weights, self.n))
         return options
 
+    def coarser(self) -> list[Experiment]:
+        sizes = [n for n in SIZES[self.ndim][::-1] if _FIRST_RUNG[self.ndim] <= n < self.n]
+        return [replace(self, n=n) for n in sizes]
+
     def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
         plain: dict[str, Any] = {"weights": None, "projection": "discrete", "dual": None}
         return [
@@ -158,22 +162,27 @@ class FunctionOutcome(Outcome):
         return self.fit.on_grid(*axes), inside(self.experiment.domain, axes)
 
     def exact(self, axes: Sequence[Array]) -> Array:
-        f, points = self.experiment.f, np.meshgrid(*axes, indexing="ij")
-        flat = [line.ravel() for line in points]
-        with np.errstate(all="ignore"):
-            if isinstance(f, str):
-                values = parse_formula(f, len(axes))(*flat) + np.zeros(len(flat[0]))
-            else:
-                values = _where_defined(Sampler(f, len(axes)), flat, _HALVINGS)
-        defined = np.isfinite(values)
-        if not np.iscomplexobj(self.fit.coefficients):  # such as a root of a negative number
-            values, defined = values.real, defined & (values.imag == 0)
-        return np.where(defined, values, np.nan).reshape(points[0].shape)
+        return true_values(self.experiment.f, axes, self.fit)
 
     def sample(self, axes: Sequence[Array]) -> Samples:
         values, mask = self.values(axes)
         exact = Sampler(self.experiment.f, self.fit.ndim).on_grid(axes, mask)
         return Samples(values, mask, np.where(mask, np.abs(values - exact), np.nan))
+
+
+def true_values(f: Function, axes: Sequence[Array], fit: Approximation) -> Array:
+    """On a tensor grid, with NaN where there is no value of the fit's type."""
+    points = np.meshgrid(*axes, indexing="ij")
+    flat = [line.ravel() for line in points]
+    with np.errstate(all="ignore"):
+        if isinstance(f, str):
+            values = parse_formula(f, len(axes))(*flat) + np.zeros(len(flat[0]))
+        else:
+            values = _where_defined(Sampler(f, len(axes)), flat, _HALVINGS)
+    defined = np.isfinite(values)
+    if not np.iscomplexobj(fit(*np.mean(fit.box, axis=1))):  # such as a root of a negative number
+        values, defined = values.real, defined & (values.imag == 0)
+    return np.where(defined, values, np.nan).reshape(points[0].shape)
 
 
 def _where_defined(f: Sampler, points: Sequence[Array], halvings: int) -> Array:

@@ -25,7 +25,10 @@ def pictures(outcome: Outcome, request: Request) -> tuple[Picture, Picture]:
     window, first, second, samples, profile, centre = request
     if first == "truth" and not isinstance(outcome, FieldOutcome):
         first = "approximation"
-    scene = Scene(outcome, window, samples)
+    band = second == "uncertainty"
+    if band and first == "approximation" and isinstance(outcome, FieldOutcome):
+        first = "extension"  # the fill, beside its uncertainty
+    scene = Scene(outcome, window, samples, band)
     if centre is None or window.cut is None:
         along = Scene(outcome, Window(profile), samples) if profile else scene
         return getattr(scene, first), getattr(along, second)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from waveext_core import Approximation, Domain, InputError, Region
+from waveext_core import Domain, InputError, Region
 
-from ...engine import AXIS_NAMES, Array, Bounds, Grid, inside, outline, points_where
+from ...engine import AXIS_NAMES, Array, Bounds, BoxFunction, Grid, inside, outline, points_where
 from .experiment import Outcome
 from .field import FieldExperiment, FieldOutcome
+from .points import PointsOutcome
 from .scales import Limits, decades_of, limits_of, peak, robust_limits
 
 # Prime counts keep the pixels off the dyadic sample grids, where the error would look smaller
@@ -22,6 +23,8 @@ from .scales import Limits, decades_of, limits_of, peak, robust_limits
 PIXELS = {1: 1531, 2: 251}
 _FINE_PIXELS = {1: 3067, 2: 509}
 _MAX_DOTS = {1: 128, 2: 64}  # along an axis
+_MAX_SCATTERED = 4000
+_SLAB = 0.03  # of the box: points this near to a cut are shown in it
 _SHARED_SPREAD = 3.0
 _BAND = 1.96  # standard errors, for 95 %
 STANDARD_ERROR = "standard error"
@@ -42,10 +45,17 @@ class Window:
 
 
 class Dots(NamedTuple):
-    """Every ``stride``-th sample along each axis. ``points`` has a row for each axis of a plot."""
+    """One sample in every ``one_in``. ``points`` has a row for each axis of a plot."""
 
     points: Array
-    stride: int
+    one_in: int
+
+
+class Features(NamedTuple):
+    """Curves of roots, or single ones, and the lowest and the highest point. Each is (m, 2)."""
+
+    roots: list[Array]
+    extremes: Array
 
 
 class Worst(NamedTuple):
@@ -77,6 +87,8 @@ class Picture:
     band: Array | None = None
     dots: Dots | None = None
     worst: Worst | None = None
+    features: Features | None = None
+    remark: str = ""
 
     @property
     def axes(self) -> list[Array]:
@@ -86,8 +98,12 @@ class Picture:
 class Scene:
     """A result over one window. Each picture is computed when it is first asked for."""
 
-    def __init__(self, outcome: Outcome, window: Window, samples: bool = False) -> None:
-        self._outcome, self._window, self._with_samples = outcome, window, samples
+    def __init__(
+        self, outcome: Outcome, window: Window, samples: bool = False, band: bool = False
+    ) -> None:
+        is_scattered = isinstance(outcome, PointsOutcome)
+        self._outcome, self._window = outcome, window
+        self._with_samples, self._with_band = samples or is_scattered, band or is_scattered
         self._axes, self._blank = _frame(outcome, window)
         self._values, self._mask = outcome.values(self._axes)
         self._is_curve = len(self._blank.box) == 1
@@ -134,7 +150,13 @@ class Scene:
         if dots is not None and self._is_curve:
             dots = dots._replace(points=dots.points * [[1], [0]])
         limits = 0.0, min(shown.limits[1], peak(std)) or 1.0
-        return replace(shown, limits=limits, quantity=STANDARD_ERROR, dots=dots)
+        error, remark = self._outcome.sample(self._axes).error, ""
+        if (checked := np.isfinite(error + std)).any():
+            share = np.mean(error[checked] <= _BAND * std[checked])
+            remark = f"95 % intervals hold {100 * share:.0f} % of the truth"
+        if isinstance(self._outcome, FieldOutcome) and self._outcome.calibrated[1]:
+            remark = "too little data to calibrate" if peak(std) else "codes have no standard error"
+        return replace(shown, limits=limits, quantity=STANDARD_ERROR, dots=dots, remark=remark)
 
     @cached_property
     def truth(self) -> Picture:
@@ -155,7 +177,7 @@ class Scene:
         near = self._mask.squeeze() | (np.abs(exact - (low + high) / 2) < 2 * (high - low))
         limits = limits_of(np.concatenate([shown.values, exact[near]]))
         shown = replace(shown, exact=exact if np.isfinite(exact).any() else None, limits=limits)
-        if self._outcome.has_band and (std := self._outcome.std(self._axes)) is not None:
+        if self._with_band and (std := self._outcome.std(self._axes)) is not None:
             band = _BAND * std.squeeze()
             edges = [shown.values - band, shown.values + band, limits]
             edges += [shown.dots.points[1]] if shown.dots else []
@@ -188,6 +210,8 @@ class Scene:
         outcome, cut, extent = self._outcome, self._window.cut, self._blank.extent
         if not self._with_samples or isinstance(outcome, FieldOutcome):
             return None
+        if (scattered := outcome.scattered()) is not None:
+            return self._scattered_dots(scattered, error=error)
         lines = Grid(outcome.fit.box, outcome.fit.n, outcome.fit.oversampling).axes()
         layer = lines.pop(cut[0]) if cut else None
         seen = [
@@ -208,16 +232,41 @@ class Scene:
             heights = outcome.sample(axes).error if error else outcome.exact(axes).real
             heights = heights.reshape(shape)[mask]
             points.append(_powers(heights, self._scale) if error else heights)
-        return Dots(np.array(points), stride)
+        return Dots(np.array(points), stride ** len(extent))
+
+    def _scattered_dots(self, points: Array, *, error: bool) -> Dots:
+        outcome, cut = self._outcome, self._window.cut
+        low, high = np.transpose(self._blank.extent)
+        flat = np.delete(points, cut[0], axis=1) if cut else points
+        seen = ((low <= flat) & (flat <= high)).all(axis=1)
+        if cut:
+            start, end = outcome.experiment.box[cut[0]]
+            seen &= np.abs((points[:, cut[0]] - start) / (end - start) - cut[1]) <= _SLAB
+        one_in = math.ceil(seen.sum() / _MAX_SCATTERED) or 1
+        chosen = np.flatnonzero(seen)[::one_in]
+        if not self._is_curve:
+            return Dots(flat[chosen].T, one_in)
+        heights = fitted = outcome.fit(*points[chosen].T).real
+        if isinstance(outcome, PointsOutcome):
+            heights = outcome.experiment.values[chosen]
+        heights = _powers(np.abs(heights - fitted), self._scale) if error else heights
+        return Dots(np.array([flat[chosen, 0], heights]), one_in)
 
 
-def picture(outcome: Outcome, fit: Approximation, window: Window) -> Picture:
+def picture(outcome: Outcome, fit: BoxFunction, window: Window) -> Picture:
     """Any function in the outcome's basis, over the box, with the outcome's domain drawn in."""
     axes, blank = _frame(outcome, window)
     return _filled(blank, values_on(fit, axes).squeeze())
 
 
-def deviation(outcome: Outcome, fit: Approximation, window: Window) -> Picture:
+def on_domain(outcome: Outcome, window: Window, values: Callable[[list[Array]], Array]) -> Picture:
+    """Any values on a tensor grid, where they lie in the outcome's domain."""
+    axes, blank = _frame(outcome, window)
+    mask = inside(outcome.experiment.domain, axes)
+    return _filled(blank, np.where(mask, values(axes), np.nan).squeeze())
+
+
+def deviation(outcome: Outcome, fit: BoxFunction, window: Window) -> Picture:
     """How far another function is from the outcome's fit, in the domain."""
     axes, blank = _frame(outcome, window)
     values, mask = values_on(outcome.fit, axes), inside(outcome.experiment.domain, axes)
@@ -225,7 +274,7 @@ def deviation(outcome: Outcome, fit: Approximation, window: Window) -> Picture:
     return replace(_errors(blank, difference.squeeze(), peak(values)), quantity="change")
 
 
-def values_on(fit: Approximation, axes: Sequence[Array]) -> Array:
+def values_on(fit: BoxFunction, axes: Sequence[Array]) -> Array:
     # The outer half cells of a field may lie past the box of its fit.
     return fit.on_grid(*(line.clip(*bounds) for line, bounds in zip(axes, fit.box, strict=True)))
 

@@ -65,4 +65,4 @@ def _timed(experiment: Experiment, progress: Progress) -> Point:
     elapsed = time.perf_counter() - started
     share = min((time.process_time() - started_cpu) / elapsed or 1.0, 1.0)
     seconds = outcome.fit.seconds * share
-    return Point(outcome.unknowns, seconds, outcome.error, elapsed * share, outcome.scale)
+    return Point(outcome.size, seconds, outcome.error, elapsed * share, outcome.scale)

@@ -1,0 +1,93 @@
+"""Approximating a function with finer levels only where the error is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from waveext_core import Wavelet
+
+from ...engine import Array, LocalApproximation, Progress, compute, local_error, typical_cost
+from .experiment import LIMIT, Experiment, Outcome
+from .function import FunctionExperiment, FunctionOutcome
+
+TOLERANCES = tuple(float(f"1e-{digits}") for digits in range(1, 11))
+_PREVIEW_SECONDS = 0.08
+_PREVIEW_N = {1: 256, 2: 32, 3: 8}
+_LADDER_N = {1: 16, 2: 16, 3: 8}
+
+
+@dataclass(frozen=True)
+class LocalExperiment(FunctionExperiment):
+    """``n`` is the size of the coarsest level. No level is begun after ``max_seconds``."""
+
+    tol: float = 1e-4
+    max_seconds: float = LIMIT.seconds
+
+    @property
+    def method(self) -> str:
+        return "local"
+
+    def seconds(self) -> float:
+        finer = typical_cost(self.ndim, Wavelet(self.wavelet).order, self.tol).seconds
+        return min(super().seconds() + finer, self.max_seconds)
+
+    def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
+        fit = compute(
+            self.f,
+            self.domain,
+            solver=self.solver,
+            refine="local",
+            tol=self.tol,
+            max_seconds=self.max_seconds,
+            max_bytes=LIMIT.bytes,
+            progress=progress,
+            reuse=reuse,
+            **self.options(),
+        )
+        assert isinstance(fit, LocalApproximation)
+        error = local_error(fit, self.f)
+        return LocalOutcome(self, fit, error.largest, worst=error.where, scale=error.largest_value)
+
+    def ladder(self) -> list[Experiment]:
+        return [replace(self, n=min(self.n, _LADDER_N[self.ndim]), tol=tol) for tol in TOLERANCES]
+
+    def coarser(self) -> list[Experiment]:
+        """As many levels as there is time for: how many the tolerance takes cannot be known."""
+        return [replace(self, n=min(self.n, _PREVIEW_N[self.ndim]), max_seconds=_PREVIEW_SECONDS)]
+
+    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
+        """The uniform grid is always among them."""
+        shared = {each.name: getattr(self, each.name) for each in fields(FunctionExperiment)}
+        return [self, *FunctionExperiment(**shared).rivals(solvers)]
+
+
+@dataclass(frozen=True)
+class LocalOutcome(FunctionOutcome):
+    fit: LocalApproximation
+
+    def scattered(self) -> Array:
+        return self.fit.sample_points()
+
+    @property
+    def unknowns(self) -> int:
+        return self.fit.kept
+
+    @cached_property
+    def depth(self) -> int:
+        """The number of the finest level."""
+        return len(self.fit.levels) - 1
+
+    @property
+    def finest_n(self) -> int:
+        return max(self.fit.n) << self.depth
+
+    @cached_property
+    def norm(self) -> float:
+        """Of the coefficients of all levels, with each basis function scaled as a wavelet is."""
+        squares = (np.sum(abs(values) ** 2) / math.prod(n) for n, _, values in self.fit.levels)
+        return math.sqrt(sum(squares))
