@@ -86,7 +86,8 @@ class Explorer(Viewer):
     @property
     def filled(self) -> Any:
         """The current field with its gaps and holes filled, shaped and labelled as it came."""
-        problem, outcome = self._solved()
+        solved = self._solved()
+        problem, outcome = solved.problem, solved.outcome
         field = self._store.library.field(problem)
         if field is None or not isinstance(outcome, FieldOutcome):
             raise InputError("This explorer shows a function, not an array. Use its fit.", "f")

@@ -101,8 +101,9 @@ def _polygon(polygon: Polygon, edges: Sequence[Array]) -> _Cover:
 
 def _probed(piece: Domain, spans: Sequence[tuple[Array, Array]]) -> _Cover:
     axes = [
-        np.linspace(*np.clip(bounds, low[0], high[-1]), _PROBES[piece.ndim])
+        np.linspace(start, stop, _PROBES[piece.ndim])
         for bounds, (low, high) in zip(piece.bounds, spans, strict=True)
+        for start, stop in [np.clip(bounds, low[0], high[-1])]
     ]
     inside = piece.contains(*np.ix_(*axes))
     found = np.stack([inside, ~inside])

@@ -124,7 +124,7 @@ def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> R
         _cells(options.max_gap, "max_gap"),
         _cells(options.max_distance, "max_distance"),
         _bounds(options.bounds, markers.valid),
-        _TURNS.get(angles),
+        _TURNS[angles] if angles else None,
         classes,
         bool(options.return_std),
         float(limit),

@@ -33,7 +33,7 @@ def gather(
     sums = np.zeros((3 + len(parts), *known.shape))
     sums[0], sums[1], sums[2:-1] = 1, np.abs(filled) ** 2, parts
     for axis in range(filled.ndim):
-        sums[-1, *(slice(None),) * axis, 1:-1] += np.abs(np.diff(filled, 2, axis))
+        sums[-1].swapaxes(0, axis)[1:-1] += np.abs(np.diff(filled, 2, axis)).swapaxes(0, axis)
     sums *= known
     near, wide = (means.reshape(len(means), -1)[:, cells] for means in _local_means(sums, wraps))
     own = np.array([part.reshape(-1)[cells] for part in parts])

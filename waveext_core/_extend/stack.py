@@ -187,7 +187,7 @@ class Stack:
     def _joined(self, field: Array, mask: Array, where: Array) -> tuple[Array, Array, Array]:
         """Without the repeated end of a periodic axis, whose data go to the first cell."""
         for axis in np.flatnonzero(self._layout.repeated):
-            head = (slice(None),) * axis
+            head: Any = (slice(None),) * axis
             field, mask, where = field.copy(), mask.copy(), where.copy()
             field[*head, 0] = np.where(mask[*head, 0], field[*head, 0], field[*head, -1])
             mask[*head, 0] |= mask[*head, -1]
@@ -205,7 +205,8 @@ class Stack:
         """Fill each run of empty layers from its neighbours. Returns the layers left empty."""
         assert self._across is not None
         left: list[tuple[int, ...]] = []
-        head, count = (slice(None),) * axis, source.values.shape[axis]
+        head: Any = (slice(None),) * axis
+        count = source.values.shape[axis]
         for run in np.split(np.array(empty), np.flatnonzero(np.diff(empty) > 1) + 1):
             cut = slice(max(0, run[0] - NEIGHBOURS), min(count, run[-1] + 1 + NEIGHBOURS))
             window = Source(

@@ -29,7 +29,7 @@ def refined(values: Array, fathers: Sequence[Refinable], n: Shape) -> Array:
             spread = np.repeat(values, 2, axis)
             np.moveaxis(spread, axis, 0)[1::2] = 0
             taps = enumerate(father.mask.values, father.start)
-            values = sum(tap * np.roll(spread, shift, axis) for shift, tap in taps)
+            values = np.asarray(sum(tap * np.roll(spread, shift, axis) for shift, tap in taps))
     return values
 
 

@@ -40,4 +40,4 @@ def scan_axes(function: Searched, bounds: Bounds, per_cell: int) -> list[Array]:
     while per_cell > 1 and math.prod(per_cell * needed) > _MOST_POINTS:
         per_cell -= 1
     counts = np.maximum(per_cell * needed, _FEWEST_POINTS[len(bounds)]).astype(int)
-    return [np.linspace(*span, count + 1) for span, count in zip(spans, counts, strict=True)]
+    return [np.linspace(a, b, count + 1) for (a, b), count in zip(spans, counts, strict=True)]

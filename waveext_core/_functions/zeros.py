@@ -147,7 +147,8 @@ def curves(function: Searched) -> list[Array]:
 def _plane_axes(function: Searched, bounds: Array) -> list[Array]:
     """A grid with further lines through small pieces and refined cells."""
     axes = scan_axes(function, tuple(map(tuple, bounds)), 4)
-    extra = [np.linspace(*np.transpose(p.bounds), 17) for p in pieces_of(function.domain)[:64]]
+    corners = (np.transpose(piece.bounds) for piece in pieces_of(function.domain)[:64])
+    extra = [np.linspace(low, high, 17) for low, high in corners]
     if function.refine == "local":
         extra += [lows + widths / 2 for lows, widths in function._cells()]
     for axis, marks in enumerate(np.concatenate(extra).T):
@@ -163,7 +164,7 @@ def _clipped(
     slack = _ON_BOUNDARY * np.diff(domain.bounds) * [[1, -1, 0, 0, 0], [0, 0, 1, -1, 0]]
     parts, inner, outer = [], [], []
     for line, closed in zip(lines, is_closed, strict=True):
-        near = domain.contains(*(line[:, :, None] + slack[:, None])).any(axis=1)
+        near = np.asarray(domain.contains(*(line[:, :, None] + slack[:, None])).any(axis=1))
         if closed and not near.all():  # start outside, so that no part is cut in two
             order = (np.arange(len(near)) + np.argmin(near)) % (len(near) - 1)
             line, near = line[:, order], near[order]

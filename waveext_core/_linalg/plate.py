@@ -127,7 +127,7 @@ class _Plate:
         """Lower the energy of ``field`` in place, by conjugate gradients."""
         laplacian, free = self._laplacian, self._free
         dtype = np.float32 if laplacian.condition <= _WORST_SINGLE else np.float64
-        curvature = laplacian.apply(field).astype(dtype, copy=False)
+        curvature: Array = laplacian.apply(field).astype(dtype, copy=False)
         direction, previous = np.zeros_like(curvature), 1.0
         for _ in range(_MAX_ITERATIONS):
             checkpoint()

@@ -117,8 +117,10 @@ class LocalExpansion(Expansion):
             return self._with_levels(self._hierarchy.affine(weight, other_weight * other), [self])
         if not isinstance(other, Expansion) or _basis(other) != _basis(self):
             return None
-        is_local = isinstance(other, LocalExpansion)
-        theirs = other._hierarchy if is_local else Hierarchy(other._values, other._fathers)
+        if isinstance(other, LocalExpansion):
+            theirs = other._hierarchy
+        else:
+            theirs = Hierarchy(other._values, other._fathers)
         total = self._hierarchy.affine(weight, 0) + theirs.affine(other_weight, 0)
         return self._with_levels(total, [self, other])
 

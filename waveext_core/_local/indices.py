@@ -41,7 +41,8 @@ class IndexSet:
         """The place of each point in the set, or −1. The coordinate arrays broadcast."""
         if not len(self):
             return np.full(np.broadcast_shapes(*(line.shape for line in indices)), -1)
-        keys, known = np.int64(0), np.True_
+        keys: Array = np.zeros((), np.int64)
+        known: Array = np.ones((), bool)
         for line, wanted in zip(self._lines, indices, strict=True):
             rank = np.searchsorted(line[:-1], wanted)
             keys, known = keys * len(line) + rank, known & (line[rank] == wanted)

@@ -40,7 +40,7 @@ def _numbers(given: ArrayLike, name: str) -> Array:
     try:
         if np.iscomplexobj(given):
             raise TypeError("fit the real and imaginary parts separately")
-        array = np.ma.filled(np.ma.asarray(given, float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(given, float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers: {error}", name) from None
     if np.isinf(array).any():

@@ -59,7 +59,7 @@ def _numbers(array: Any) -> np.ndarray:
     values = np.ma.asarray(array)
     if values.dtype.kind not in "biufc":
         raise InputError(f"The array holds {values.dtype}, not numbers with NaN in the gaps.", "f")
-    return np.asarray(values.astype(np.result_type(values.dtype, np.float32)).filled(np.nan))
+    return np.ma.filled(values.astype(np.result_type(values.dtype, np.float32)), np.nan)
 
 
 def _axis(array: Any, dimension: Any) -> tuple[Axis, str]:

@@ -67,7 +67,10 @@ def padded_box(field: Field, state: State) -> Bounds:
 def results(field: Field, pad: Pad, filled: Array, std: Array | None = None) -> list[Field]:
     """The filled values and their standard errors, laid out as in the field's file."""
     ends = dict(zip(field.order, pad, strict=False))
-    pads = [ends.get(k, (0, 0))[:: -1 if a.step < 0 else 1] for k, a in enumerate(field.axes)]
+    pads = []
+    for k, axis in enumerate(field.axes):
+        low, high = ends.get(k, (0, 0))
+        pads.append((high, low) if axis.step < 0 else (low, high))
     output = padded(field, pads).with_values(filled)
     return [output] if std is None else [output, error_field(output).with_values(std)]
 

@@ -124,7 +124,7 @@ class _Plan:
         for index in parts_of(shape, self.axes if len(shape) > 2 else range(len(shape))):
             values, where = self._read(index)
             gaps = np.isnan(values)
-            hollow = gaps.all(axis=tuple(self.axes), keepdims=True)
+            hollow = np.asarray(gaps.all(axis=tuple(self.axes), keepdims=True))
             if hollow.any():
                 arrays = self._layer_by_layer(index, values, where, hollow)
             elif gaps.any() or np.any(self.pads):
@@ -132,11 +132,11 @@ class _Plan:
             else:
                 arrays = [values, np.zeros_like(values)][: 1 + self.std]
             left = np.isnan(arrays[0])
-            empty += np.count_nonzero(left.all(axis=tuple(self.axes)))
+            empty += int(left.all(axis=tuple(self.axes)).sum())
             own = tuple(slice(a, a + n) for (a, _), n in zip(self.pads, values.shape, strict=True))
             self.tally.cells += values.size
-            self.tally.gaps += np.count_nonzero(gaps)
-            self.tally.left += np.count_nonzero(left[own])
+            self.tally.gaps += int(np.count_nonzero(gaps))
+            self.tally.left += int(np.count_nonzero(left[own]))
             yield index, arrays
         if empty:
             self._note(

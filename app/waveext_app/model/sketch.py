@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -67,7 +67,7 @@ def strokes_of(domain: Domain, box: Bounds) -> tuple[Stroke, ...]:
     operations = ["new", *({"|": "add", "-": "cut"}.get(str(step)) for step in steps[2::2])]
     strokes = []
     for operation, piece in zip(operations, steps[:1] + steps[1::2], strict=True):
-        points: ArrayLike
+        points: Any
         if isinstance(piece, Disk):
             kind, points = "disk", [piece.center, np.add(piece.center, (piece.radius, 0))]
         elif isinstance(piece, Box):

@@ -53,7 +53,7 @@ def _opacity(entry: Entry) -> Array:
 
 
 def _dots(points: Array) -> Array:
-    places = np.stack(np.indices((_SIDE[2],) * 2), axis=-1)[:, :, None] / _SIDE[2]
+    places = np.moveaxis(np.indices((_SIDE[2],) * 2), 0, -1)[:, :, None] / _SIDE[2]
     return (np.linalg.norm(places - points, axis=-1).min(axis=-1) < 0.045) * 1.0
 
 

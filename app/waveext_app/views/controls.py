@@ -156,7 +156,7 @@ class Controls(View):
             self._letters = Letters(self.store)
             parts.insert(self.layout, self._letters.layout)
         if self._letters is not None:
-            self._letters.show(letters)
+            self._letters.offer(letters)
         self._domain.visible = has_problem
         self._function.visible = has_function
         self._method.visible = kind in ("function", "")

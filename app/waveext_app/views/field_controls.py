@@ -89,7 +89,7 @@ class FieldControls(Group):
 
     def _show_field(self) -> None:
         entry = self.store.library.entry(self.store.shown) if self.store.solved else None
-        field = entry and entry.field
+        field = entry.field if entry else None
         self._download.disabled = field is None
         self._with_errors.disabled = field is None or field.classes
         if entry is not None and field is not None:

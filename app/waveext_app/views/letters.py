@@ -32,7 +32,7 @@ class Letters(Group):
         self._sliders: dict[str, LetterSlider] = {}
         self.arrange("letters", [], {"params": []})
 
-    def show(self, letters: tuple[str, ...]) -> None:
+    def offer(self, letters: tuple[str, ...]) -> None:
         for letter in letters:
             if letter not in self._sliders:
                 self._sliders[letter] = LetterSlider(self.store, letter)

@@ -23,11 +23,12 @@ def inline_resources() -> Iterator[None]:
     if _shell() is None or pn.config.inline:
         yield
         return
-    pn.config.inline = True  # `pn.config.set` would also undo Panel's detection of the front end
+    config: Any = pn.config
+    config.inline = True  # `pn.config.set` would also undo Panel's detection of the front end
     try:
         yield
     finally:
-        pn.config.inline = False
+        config.inline = False
 
 
 @cache

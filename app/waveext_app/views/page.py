@@ -55,7 +55,10 @@ class Page(View):
             "Share": lambda: Share(store, served=served),
             "Options": lambda: Options(store),
         }
-        strips = {"lesson": partial(LessonStrip, store), "notice": partial(Notice, store)}
+        strips: dict[str, Callable[[], View]] = {
+            "lesson": partial(LessonStrip, store),
+            "notice": partial(Notice, store),
+        }
         self._above = LazyViews({**drawers, **strips}, "above")
         self._drawers = list(drawers)
         self._drawer: str | None = None

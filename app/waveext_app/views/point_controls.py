@@ -43,7 +43,7 @@ class PointControls(Group):
 
     def _show(self) -> None:
         entry = self.store.library.entry(self.store.state)
-        points = entry and entry.points
+        points = entry.points if entry else None
         self._count.visible = self._noise.visible = points is None
         self._about.visible = points is not None
         if points is not None:

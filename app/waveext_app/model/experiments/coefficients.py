@@ -81,7 +81,7 @@ def _places(fit: LocalApproximation) -> list[Array]:
     for n, centres, _ in fit.levels:
         support = np.diff(fit.box).ravel() / n * fit.wavelet.order
         hits = np.array([fit.domain.contains(*(centres + support * c).T) for c in corners])
-        result.append(2 - hits.any(axis=0) - hits.all(axis=0))
+        result.append(np.asarray(2 - hits.any(axis=0) - hits.all(axis=0)))
     return result
 
 

@@ -179,7 +179,7 @@ class Scene:
         shown = replace(shown, exact=exact if np.isfinite(exact).any() else None, limits=limits)
         if self._with_band and (std := self._outcome.std(self._axes)) is not None:
             band = _BAND * std.squeeze()
-            edges = [shown.values - band, shown.values + band, limits]
+            edges = [shown.values - band, shown.values + band, np.array(limits)]
             edges += [shown.dots.points[1]] if shown.dots else []
             shown = replace(shown, band=band, limits=limits_of(np.concatenate(edges)))
         return shown
