@@ -18,6 +18,8 @@ _SUITES = {
     "local": "local refinement against a uniform grid at equal error",
     "solvers": "the paper's solvers against its theorems",
     "extend": "filling gaps against biharmonic inpainting and others",
+    "uncertainty": "the error bars of filled values against the truth and kriging",
+    "points": "fitting scattered points against SciPy's RBFInterpolator",
     "files": "the memory that filling a long stack in a file takes",
     "browser": "the dashboard against a bare Bokeh page",
     "drag": "dragging against a bare Panel page, and beside five who drag",

@@ -26,3 +26,10 @@ def test_mistakes_are_reported_before_anything_runs(capsys, words, message):
     assert main(["bench", *words]) == 1
     output = capsys.readouterr()
     assert message in output.err and not output.out
+
+
+@pytest.mark.parametrize(("suite", "tables"), [("uncertainty", 2), ("points", 4)])
+def test_a_quick_run_fills_its_tables(capsys, suite, tables):
+    assert main(["bench", suite, "--quick"]) == 0
+    output = capsys.readouterr().out
+    assert output.count("###") == tables and "nan" not in output

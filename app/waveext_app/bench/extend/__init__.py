@@ -1,4 +1,4 @@
-"""`extend` against biharmonic inpainting, nearest-neighbour fill and maskfill."""
+"""`extend` against biharmonic inpainting, nearest-neighbour fill, maskfill and GDAL."""
 
 from __future__ import annotations
 

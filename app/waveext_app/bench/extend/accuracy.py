@@ -18,7 +18,7 @@ from .peers import METHODS, biharmonic
 _SIZE, _QUICK_SIZE = 256, 128
 # maskfill takes seconds a case, so all methods meet on one mask only.
 _SHARED_MASK = "coast"
-_ON_SHARED = ("extend", "nearest", "maskfill")
+_ON_SHARED = ("extend", "nearest", "maskfill", "fillnodata")
 _COLUMNS = ["mean", "worst", "worst mask", *(f"{name} ({_SHARED_MASK})" for name in _ON_SHARED)]
 
 

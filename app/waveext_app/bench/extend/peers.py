@@ -29,9 +29,17 @@ def maskfill(values: Array, known: Array) -> Array:
     return fill(np.where(known, values, 0.0), (~known).astype(int))[0]
 
 
+def fillnodata(values: Array, known: Array) -> Array:
+    """GDAL's inverse-distance fill, allowed to search the whole field."""
+    from rasterio.fill import fillnodata as fill
+
+    return fill(np.where(known, values, 0.0), known.astype(np.uint8), sum(values.shape))
+
+
 METHODS: dict[str, Callable[[Array, Array], Array]] = {
     "extend": extend,
     "biharmonic": biharmonic,
     "nearest": nearest,
     "maskfill": maskfill,
+    "fillnodata": fillnodata,
 }
