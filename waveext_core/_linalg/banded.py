@@ -55,18 +55,18 @@ class Banded:
         return first_column[(np.arange(size)[:, None] - self.step * np.arange(self.n)) % size]
 
     @cached_property
-    def _forward(self) -> _Tiling:
+    def _forward(self) -> _Dense | _Tiling:
         if self._is_small:
-            return _Tiling(self._dense, self.n, 0)
+            return _Dense(self._dense)
         rows = np.arange(self.step * TILE)
         first = -((self.taps.stop - 1) // self.step)
         columns = np.arange(first, (rows[-1] - self.taps.start) // self.step + 1)
         return _Tiling(self.taps.at(rows[:, None] - self.step * columns), TILE, first)
 
     @cached_property
-    def _backward(self) -> _Tiling:
+    def _backward(self) -> _Dense | _Tiling:
         if self._is_small:
-            return _Tiling(self._dense.T, self.step * self.n, 0)
+            return _Dense(self._dense.T)
         columns = np.arange(self.taps.start, self.taps.stop + self.step * (TILE - 1))
         tile = self.taps.at(columns - self.step * np.arange(TILE)[:, None])
         return _Tiling(tile, self.step * TILE, self.taps.start)
@@ -84,6 +84,21 @@ def apply_all_transposed(factors: Sequence[Banded], array: Array) -> Array:
     for axis, factor in enumerate(factors):
         array = factor.apply_transpose(array, axis)
     return array
+
+
+class _Dense:
+    def __init__(self, matrix: Array) -> None:
+        self.matrix = np.ascontiguousarray(matrix)
+
+    def apply(self, array: Array, axis: int) -> Array:
+        axis %= array.ndim
+        before, size, after = array.shape[:axis], array.shape[axis], array.shape[axis + 1 :]
+        lines, depth = math.prod(before), math.prod(after)
+        if depth == 1:
+            result = array.reshape(lines, size) @ self.matrix.T
+        else:
+            result = self.matrix @ np.ascontiguousarray(array).reshape(lines, size, depth)
+        return result.reshape(*before, len(self.matrix), *after)
 
 
 class _Tiling:

@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 from scipy.linalg import lapack
+from scipy.sparse.linalg import lsqr
 
 from .._base.types import Array, Shape
+from .neighbours import combine_neighbours, grown
 
 _LONGEST_RIM = 500
 _MOST_DIRECT_CELLS = 1 << 13
@@ -24,6 +26,11 @@ _WORST_SINGLE = 1e6  # and for a cycle in single precision
 _MOST_ELONGATED = 1e3
 _MEAN_COMPLIANCE = 1e3
 
+# A coarser grid's solution is off mainly in a band along the held cells. Multigrid is spared
+# if mending that band leaves the energy within this factor of a coarser grid's least.
+_BAND_CELLS, _BAND_ITERATIONS = 5, 12
+_NEAR_LEAST = 1.2
+_ALWAYS_MINIMISED = 128**2
 # Conjugate gradients stop once a step gains less than this share of the energy.
 _TOLERANCE = 0.03
 _MAX_ITERATIONS = 60
@@ -36,7 +43,8 @@ def continued(
 ) -> Array:
     """The array of nearly least energy that equals ``values`` where ``held`` is set.
 
-    The grid has a power of two of cells along each axis, and sides of these ``lengths``.
+    The grid has a power of two of cells along each axis, and sides of these ``lengths``. Just
+    outside the held cells, ``values`` should be a fair guess: coarser grids average it in.
     """
     shortest = min(lengths)
     stiffness = [
@@ -45,29 +53,36 @@ def continued(
     ]
     scale = max(stiffness) or 1.0
     laplacian = _Laplacian(values.shape, tuple(each / scale for each in stiffness))
-    return _continued(laplacian, values, held, checkpoint)
+    return _continued(laplacian, values, held.astype(np.float32), checkpoint)[0]
 
 
 def _continued(
-    laplacian: _Laplacian, values: Array, held: Array, checkpoint: Callable[[], object]
-) -> Array:
+    laplacian: _Laplacian, values: Array, cover: Array, checkpoint: Callable[[], object]
+) -> tuple[Array, float]:
+    """Holds the cells with a ``cover`` above a half. Also gives an estimate of the least energy."""
+    held = cover > 0.5
     if held.all():
-        return values
+        return values, 0.0
     plate = _Plate(laplacian, ~held)
     if plate.direct is not None:
-        return np.where(held, values, plate.direct.through(values))
-    coarse, known = values, held
+        field = np.where(held, values, plate.direct.through(values))
+        return field, plate.energy(laplacian.apply(field))
+    coarse = values
     for axis in laplacian.stiffest:
-        coarse, known = np.add(*_pairs(coarse, axis)), np.logical_and(*_pairs(known, axis))
-    if known.any():
-        coarse *= 0.5 ** len(laplacian.stiffest)
-        field = _continued(laplacian.coarser, coarse, known, checkpoint)
+        coarse, cover = np.add(*_pairs(coarse, axis)), np.add(*_pairs(cover, axis))
+    coarse *= 0.5 ** len(laplacian.stiffest)
+    cover *= 0.5 ** len(laplacian.stiffest)
+    if cover.max() > 0.5:
+        field, least = _continued(laplacian.coarser, coarse, cover, checkpoint)
         field = _subdivided(field, laplacian.stiffest)
     else:
-        field = np.full(values.shape, values[held].mean())
+        field, least = np.full(values.shape, values[held].mean()), 0.0
     np.copyto(field, values, where=held)
-    plate.minimise(field, checkpoint)
-    return field
+    curvature = laplacian.apply(field)
+    plate.mend_band(field, curvature)
+    if held.size <= _ALWAYS_MINIMISED or plate.energy(curvature) > _NEAR_LEAST * least:
+        least = plate.minimise(field, curvature, checkpoint)
+    return field, least
 
 
 @dataclass(frozen=True)
@@ -97,11 +112,28 @@ class _Laplacian:
         axes = zip(self.stiffness, shape, self.shape, strict=True)
         return _Laplacian(shape, tuple(s * (m / n) ** 2 * (m > 1) for s, m, n in axes))
 
+    def columns(self, cells: Array) -> tuple[Array, sparse.csc_array]:
+        """The rows in which the columns of the marked cells have entries, and that matrix."""
+        own, rows = np.flatnonzero(cells), np.flatnonzero(grown(cells))
+        touched, entries = [own], [2 * sum(self.stiffness)]
+        for axis, line in enumerate(np.unravel_index(own, self.shape)):
+            if stiffness := self.stiffness[axis]:
+                n, stride = self.shape[axis], math.prod(self.shape[axis + 1 :])
+                touched += [own + (((line + by) & (n - 1)) - line) * stride for by in (-1, 1)]
+                entries += [-stiffness, -stiffness]
+        number = np.empty(cells.size, np.int32)
+        number[rows] = np.arange(len(rows))
+        pointers = np.arange(len(own) + 1, dtype=np.int32) * len(entries)
+        return rows, sparse.csc_array(
+            (np.tile(entries, len(own)), number.take(np.stack(touched, 1)).ravel(), pointers),
+            (len(rows), len(own)),
+        )
+
     def apply(self, field: Array) -> Array:
         result, sums = field * (2 * sum(self.stiffness)), np.empty_like(field)
         for axis, stiffness in enumerate(self.stiffness):
             if stiffness:
-                _combine_neighbours(np.add, field, axis, sums)
+                combine_neighbours(np.add, field, axis, sums)
                 if stiffness != 1:
                     sums *= stiffness
                 result -= sums
@@ -117,17 +149,34 @@ class _Plate:
 
     def __init__(self, laplacian: _Laplacian, free: Array) -> None:
         self._laplacian, self._free = laplacian, free
+        self._affected = grown(free)
         self.direct: _Forces | None = None
         if free.size <= _MOST_DIRECT_CELLS and laplacian.condition <= _WORST_CONDITION:
-            rim = np.flatnonzero(grown(grown(free)) & ~free)
+            rim = np.flatnonzero(grown(self._affected) & ~free)
             if len(rim) <= _LONGEST_RIM:
                 self.direct = _Forces(laplacian, rim)
 
-    def minimise(self, field: Array, checkpoint: Callable[[], object]) -> None:
-        """Lower the energy of ``field`` in place, by conjugate gradients."""
+    def energy(self, curvature: Array) -> float:
+        """The mean over the box of the squared curvature, where the free cells affect it."""
+        outside = curvature * self._affected
+        return float(np.vdot(outside, outside)) / outside.size
+
+    def mend_band(self, field: Array, curvature: Array) -> None:
+        """Lower the energy next to the held cells. Updates both arrays."""
+        band = ~self._free
+        for _ in range(_BAND_CELLS):
+            band = grown(band)
+        band &= self._free
+        rows, matrix = self._laplacian.columns(band)
+        change = lsqr(matrix, curvature.take(rows), atol=0, btol=0, iter_lim=_BAND_ITERATIONS)[0]
+        field[band] -= change
+        curvature.ravel()[rows] -= matrix @ change
+
+    def minimise(self, field: Array, curvature: Array, checkpoint: Callable[[], object]) -> float:
+        """Lower the energy of ``field`` in place by conjugate gradients, and return it."""
         laplacian, free = self._laplacian, self._free
         dtype = np.float32 if laplacian.condition <= _WORST_SINGLE else np.float64
-        curvature: Array = laplacian.apply(field).astype(dtype, copy=False)
+        curvature = curvature.astype(dtype, copy=False)
         direction, previous = np.zeros_like(curvature), 1.0
         for _ in range(_MAX_ITERATIONS):
             checkpoint()
@@ -144,14 +193,15 @@ class _Plate:
             step, previous = slope / stiffness, slope
             field -= np.multiply(step, direction, out=search)
             curvature -= np.multiply(step, bending, out=bending)
-            if step * slope <= _TOLERANCE * float(np.vdot(curvature, curvature * free)):
+            if step * slope <= _TOLERANCE * free.size * self.energy(curvature):
                 break
+        return self.energy(curvature)
 
     @cached_property
     def _coarser(self) -> _Plate | None:
         free = self._free
         for axis in self._laplacian.stiffest:
-            around = _combine_neighbours(np.logical_and, free, axis, np.empty_like(free))
+            around = combine_neighbours(np.logical_and, free, axis, np.empty_like(free))
             free = np.logical_and(*_pairs(around, axis))
         return _Plate(self._laplacian.coarser, free) if free.any() else None
 
@@ -222,29 +272,6 @@ def _green(laplacian: _Laplacian) -> tuple[Array, Array]:
     symbol = np.square(sum(4 * s * np.sin(np.pi / n * k) ** 2 for s, k, n in axes))
     symbol.flat[0] = symbol.ravel()[1:].min() / _MEAN_COMPLIANCE
     return 1 / symbol, np.tile(fft.irfftn(1 / symbol, shape), (2,) * len(shape))
-
-
-def grown(marked: Array) -> Array:
-    """With the neighbours along each axis, periodically."""
-    result, around = marked.copy(), np.empty(marked.shape, bool)
-    for axis, n in enumerate(marked.shape):
-        if n > 1:
-            result |= _combine_neighbours(np.logical_or, marked, axis, around)
-    return result
-
-
-def _combine_neighbours(combine: np.ufunc, array: Array, axis: int, out: Array) -> Array:
-    """Of the cells before and after each. Flat slices keep the main pass contiguous."""
-    size, stride = array.shape[axis], math.prod(array.shape[axis + 1 :])
-    flat, lines, ends = (
-        array.ravel(),
-        array.reshape(-1, size, stride),
-        out.reshape(-1, size, stride),
-    )
-    combine(flat[: -2 * stride], flat[2 * stride :], out=out.ravel()[stride:-stride])
-    combine(lines[:, 1], lines[:, -1], out=ends[:, 0])
-    combine(lines[:, -2], lines[:, 0], out=ends[:, -1])
-    return out
 
 
 def _pairs(array: Array, axis: int) -> tuple[Array, Array]:

@@ -20,16 +20,19 @@ _lock = threading.Lock()
 _levels: OrderedDict[Hashable, Level] = OrderedDict()
 
 
-def level_for(basis: ScalingBasis, mask: Array, *, finest: bool) -> Level:
+def level_for(basis: ScalingBasis, mask: Array, on_domain: Array | None) -> Level:
     # Keyed by the mask, not the domain: a Region's callable may change its mind.
-    digest = hashlib.sha256(np.packbits(mask).data).digest()
-    key = (basis.wavelet, basis.n, basis.q, finest, digest)
+    key = (basis.wavelet, basis.n, basis.q, _digest(mask), _digest(on_domain))
     with _lock:
         level = _levels.pop(key, None)
-    level = level or Level(basis, mask, finest=finest)
+    level = level or Level(basis, mask, on_domain)
     with _lock:
         _levels[key] = level
     return level
+
+
+def _digest(marks: Array | None) -> bytes | None:
+    return None if marks is None else hashlib.sha256(np.packbits(marks).data).digest()
 
 
 def trim() -> None:

@@ -24,11 +24,13 @@ _CLOSE_ENOUGH = 30.0
 _NEARLY_LEAST = 300.0
 _SLIGHT = 1e-10
 _ATTEMPTS = 8
+_SUSPECT = 0.8  # a Daubechies expansion can exceed its coefficients
 _ROUNDING = 1e-30
+_NEGLIGIBLE_PULL = 3e-3
 
 
 class Target(NamedTuple):
-    """Samples scaled to [−1, 1] and zero outside the mask; bounds for the coefficients."""
+    """Samples scaled to [−1, 1] and zero outside the mask; bounds for the extension."""
 
     samples: Array
     mask: Array
@@ -55,7 +57,10 @@ def improve(
         values += start
         left = _residual(level, values, target)
         after = values.take(level.strip.indices)
-        escaped = (after < low - 0.1) | (after > high + 0.1)
+        if level.finest:  # accuracy comes first, so only the function itself is bounded
+            escaped = _overshooting(level, values, target)
+        else:
+            escaped = (after < low - 0.1) | (after > high + 0.1)
         if escaped.any():
             near = level.spread_maximum(escaped)
             restraint[near] = np.clip(100 * damping[near], 1e-6, _MOST_RESTRAINT)
@@ -70,6 +75,32 @@ def improve(
             break
         start, residual, before, damping = values, left, after, used
     return values, norm
+
+
+def without_start(
+    level: Level, target: Target, checkpoint: Callable[[], object]
+) -> tuple[Array, float] | None:
+    """As `improve`, if f is so well resolved that no start would make a difference."""
+    damping = np.full(len(level.strip), level.least_damping)
+    values = level.correction(np.zeros(level.basis.n), target.samples, damping, checkpoint)
+    left = _residual(level, values, target)
+    pull = level.pull(_damping(level, left, target.mask), checkpoint)
+    if pull.max(where=level.sampled.take(level.strip.indices), initial=0) > _NEGLIGIBLE_PULL:
+        return None
+    # The second pass removes the damping's bias, and the rounding errors of the first.
+    values += level.correction(values, left, damping, checkpoint)
+    if _overshooting(level, values, target).any():
+        return None
+    return values, float(np.linalg.norm(_residual(level, values, target)))
+
+
+def _overshooting(level: Level, values: Array, target: Target) -> Array:
+    """Marks the functions of the strip under which the fit leaves the target's bounds."""
+    middle, half = (target.high + target.low) / 2, (target.high - target.low) / 2
+    suspects = abs(values.take(level.strip.indices) - middle) > _SUSPECT * half
+    if suspects.any():
+        suspects &= level.strip.peaks(level.basis.synthesise(values) - middle) > half
+    return suspects
 
 
 def _residual(level: Level, values: Array, target: Target) -> Array:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from ..._base.types import Array
 from ..._discrete.basis import ScalingBasis
 from ..._linalg import cholesky
+from ..._linalg.neighbours import grown
 from .gram import Gram
 from .penalty import Penalty
 from .strip import Strip
@@ -39,27 +41,35 @@ class Level:
     what is left, and conjugate gradients need a few steps whatever n is.
     """
 
-    def __init__(self, basis: ScalingBasis, mask: Array, *, finest: bool) -> None:
+    def __init__(self, basis: ScalingBasis, mask: Array, on_domain: Array | None) -> None:
+        """The finest level is told which functions are not zero on the domain."""
         self.basis, self._gram = basis, Gram(basis)
+        self.finest = finest = on_domain is not None
         self._interior, cut = basis.classify(mask)
         self.sampled = cut | self._interior
-        self.strip = Strip(basis, _dilated(self.sampled) & ~self._interior)
-        self._rows = self.strip.normal_rows(mask)
-        block = self._rows[:, self.strip.indices]
+        active = grown(self.sampled, diagonally=True)
+        if on_domain is not None:
+            active |= on_domain
+        self.strip = Strip(basis, active & ~self._interior)
+        rows, neighbours = self.strip.normal_rows(mask), self.strip.neighbours()
+        centre = self.strip.stencil.centre
 
         self._tolerance = _FINEST_TOLERANCE if finest else _COARSE_TOLERANCE
         weight = _COARSE_PENALTY
         if finest:
-            strengths = block.diagonal() / self._gram.diagonal
+            strengths = rows[:, centre] / self._gram.diagonal
             weight = _finest_penalty(
                 strengths, int(np.count_nonzero(mask)), basis.wavelet.family == "cdf"
             )
         self.least_damping = _LEAST_DAMPING * weight
-        self._penalty = Penalty(self.strip, self._interior, mask, weight * self._gram.diagonal)
-        block = block + self._penalty.leading_block(len(self.strip))
-        self._diagonal, self._neighbours = block.diagonal(), (block.indices, block.indptr)
-        reach = [max(own, basis.wavelet.order) for own in self.strip.reach]
-        self._plan = cholesky.plan(block, self.strip.positions, reach, basis.n)
+        self._penalty = Penalty(
+            self.strip, neighbours, self._interior, mask, weight * self._gram.diagonal
+        )
+        self._penalty.add_to_rows(rows)
+        self._diagonal = rows[:, centre].copy()
+        self._rows, block = _matrices(self.strip, rows, neighbours)
+        self._neighbours = block.indices, block.indptr
+        self._plan = cholesky.plan(block, self.strip.positions, self.strip.stencil.reach, basis.n)
         self._factors: dict[bytes, cholesky.Solve] = {}
 
     @property
@@ -73,6 +83,11 @@ class Level:
 
     def damping_energy(self, damping: Array, on_strip: Array) -> float:
         return self._gram.diagonal * float(damping @ on_strip**2)
+
+    def pull(self, damping: Array, checkpoint: Callable[[], object]) -> Array:
+        """The share of a change in the start that this damping would pass on to the strip."""
+        solve = self._factor(np.full(len(damping), self.least_damping), checkpoint)
+        return np.abs(solve(damping * self._gram.diagonal))
 
     def spread_maximum(self, on_strip: Array) -> Array:
         """For each function of the strip, the largest value among those it is coupled to."""
@@ -89,8 +104,9 @@ class Level:
         strip, penalty = self.strip.indices, self._penalty
         solve = self._factor(damping, checkpoint)
         gradient = self.basis.analyse(residual)
-        gradient.ravel()[penalty.indices] -= penalty.apply(start)
-        energy = float(np.vdot(residual, residual)) + penalty.energy(start)
+        rough = penalty.differences(start)
+        penalty.add_transposed(-rough, gradient)
+        energy = float(np.vdot(residual, residual) + rough @ rough)
 
         result = np.zeros(self.basis.n)
         result.put(strip, solve(gradient.take(strip)))
@@ -109,8 +125,7 @@ class Level:
             direction += search
             direction *= self._interior
             # Let the strip follow the interior, so that its own equations stay satisfied.
-            coupling = self._rows @ direction.ravel() + penalty.apply(direction)[: len(strip)]
-            direction.put(strip, -solve(coupling))
+            direction.put(strip, -solve(self._rows @ direction.ravel()))
             image = self._interior_product(direction)
             step = gain / float(np.vdot(direction, image))
             result += np.multiply(step, direction, out=search)
@@ -121,7 +136,7 @@ class Level:
     def _interior_product(self, coefficients: Array) -> Array:
         """The normal matrix times the coefficients, in the interior rows."""
         product = self._gram.apply(coefficients)
-        product.ravel()[self._penalty.indices] += self._penalty.apply(coefficients)
+        self._penalty.add_transposed(self._penalty.differences(coefficients), product)
         product *= self._interior
         return product
 
@@ -152,7 +167,20 @@ def _finest_penalty(strengths: Array, samples: int, spline: bool) -> float:
     return float(np.clip(0.01 * weakest_kept, _LEAST_PENALTY, ceiling))
 
 
-def _dilated(members: Array) -> Array:
-    for axis in range(members.ndim):
-        members = members | np.roll(members, 1, axis) | np.roll(members, -1, axis)
-    return members
+def _matrices(
+    strip: Strip, rows: Array, neighbours: Array
+) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The strip's rows as a sparse matrix, and its columns of those."""
+    count, width = rows.shape
+    integer = np.int32 if rows.size < 2**31 else np.int64
+    pointers = np.arange(count + 1, dtype=integer) * width
+    whole = sparse.csr_array(
+        (rows.ravel(), neighbours.ravel(), pointers), (count, strip.members.size)
+    )
+    number = np.empty(strip.members.size, np.int32)
+    number[strip.indices] = np.arange(count)
+    kept = np.flatnonzero(strip.members.take(neighbours) & (rows != 0))
+    columns, pointers = number.take(neighbours.take(kept)), np.searchsorted(kept, pointers)
+    return whole, sparse.csr_array(
+        (rows.take(kept), columns, pointers.astype(integer)), (count, count)
+    )

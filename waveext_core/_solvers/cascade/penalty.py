@@ -7,9 +7,9 @@ reproduces: the penalty continues the fit past the last sample without lowering 
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from ..._base.types import Array
 from ..._linalg.banded import Banded
@@ -18,64 +18,61 @@ from .window import occupied_span
 
 
 class Penalty:
-    """‖Dc‖² on the coefficients ``indices``, which start with the strip's.
+    """‖Dc‖², where D holds differences along each axis.
 
-    D holds the differences along each axis that use a function of the strip, and otherwise
-    only interior ones.
+    They are those that use a function of the strip, and otherwise only interior ones.
     """
 
-    def __init__(self, strip: Strip, interior: Array, mask: Array, weight: float) -> None:
-        order = strip.basis.wavelet.order
-        active = interior.copy()
-        active.put(strip.indices, True)
-        windows = np.concatenate(
-            [
-                _windows(strip, active, axis, order, _seam(mask, axis, factor))
-                for axis, factor in enumerate(strip.basis.factors)
-            ]
-        )
-        used = np.zeros(interior.shape, bool)
-        used.put(windows, True)
-        self.indices = np.concatenate([strip.indices, np.flatnonzero(used & interior)])
-        local = np.empty(interior.size, np.int32)
-        local[self.indices] = np.arange(len(self.indices))
+    def __init__(
+        self, strip: Strip, neighbours: Array, interior: Array, mask: Array, weight: float
+    ) -> None:
+        basis, order = strip.basis, strip.basis.wavelet.order
+        difference, spans, earlier, products = _tables(order)
+        self._difference, self._lines = math.sqrt(weight) * difference, strip.stencil.lines
+        self._products = weight * products
 
-        stencil = np.array([(-1) ** j * math.comb(order, j) for j in range(order + 1)], float)
-        stencil *= math.sqrt(weight) / np.linalg.norm(stencil)
-        pointers = np.arange(len(windows) + 1, dtype=np.int32) * (order + 1)
-        self._differences = sparse.csr_array(
-            (np.tile(stencil, len(windows)), local[windows].ravel(), pointers),
-            (len(windows), len(self.indices)),
-        )
-        self._transposed = self._differences.T
+        # Each function of the strip is in order + 1 runs of functions along each axis.
+        around = neighbours.T[self._lines]
+        in_strip = strip.members.take(around)
+        seams = [_seam(mask, axis, factor) for axis, factor in enumerate(basis.factors)]
+        n = np.array(basis.n)[:, None, None]
+        past_seam = (strip.positions - np.array(seams)[:, None])[:, None] % n
+        first = past_seam + np.arange(-order, 1)[:, None]
+        self._used = (spans @ ~(in_strip | interior.take(around)) == 0) & (first >= 0)
+        self._used &= first < n - order
+        # A run is listed once, by its first function in the strip.
+        axis, run, member = np.nonzero(self._used & (earlier @ in_strip == 0))
+        self._runs = around[axis, run + np.arange(order + 1)[:, None], member].astype(np.intp)
 
-    def leading_block(self, size: int) -> sparse.csr_array:
-        """DᵀD among the first ``size`` of ``indices``."""
-        columns = self._differences[:, :size]
-        return columns.T.tocsr() @ columns
+    def add_to_rows(self, rows: Array) -> None:
+        """Add DᵀD to the strip's rows of a matrix, which has a column for each offset."""
+        for line, entries in zip(self._lines, self._products @ self._used, strict=True):
+            for column, values in zip(line, entries, strict=True):
+                rows[:, column] += values
 
-    def energy(self, coefficients: Array) -> float:
-        return float(np.sum((self._differences @ coefficients.take(self.indices)) ** 2))
+    def differences(self, coefficients: Array) -> Array:
+        """Dc."""
+        return self._difference @ coefficients.take(self._runs)
 
-    def apply(self, coefficients: Array) -> Array:
-        """DᵀDc at ``indices``. In two steps, so that its rounding errors lie in D's row space."""
-        return self._transposed @ (self._differences @ coefficients.take(self.indices))
+    def add_transposed(self, differences: Array, out: Array) -> None:
+        """Add Dᵀ times these. DᵀDc takes two steps, so that its rounding errors are in D's rows."""
+        terms = self._difference[:, None] * differences
+        np.add.at(out.ravel(), self._runs.ravel(), terms.ravel())
 
 
-def _windows(strip: Strip, active: Array, axis: int, order: int, seam: int) -> Array:
-    """The flat indices of each run of order + 1 active functions that meets the strip."""
-    n, stride = active.shape[axis], math.prod(active.shape[axis + 1 :])
-    steps = np.arange(order + 1)[:, None]
+@cache
+def _tables(order: int) -> tuple[Array, Array, Array, Array]:
+    """The difference of norm 1, and three tables for the runs that hold a function.
 
-    def moved(indices: Array, position: Array, by: Array) -> Array:
-        return indices + ((position + by) % n - position) * stride
-
-    starts = np.zeros(active.size, bool)
-    starts[moved(strip.indices, strip.positions[axis], -steps)] = True
-    first = np.flatnonzero(starts)
-    position = first // stride % n
-    windows = moved(first, position, steps)
-    return windows.T[active.take(windows).all(axis=0) & ((position - seam) % n + order < n)]
+    By run and offset: whether the run covers it, and whether it does before that function. By
+    offset and run: what the run adds to that entry of DᵀD.
+    """
+    difference = np.array([(-1) ** j * math.comb(order, j) for j in range(order + 1)], float)
+    difference /= np.linalg.norm(difference)
+    runs = np.array([np.pad(difference, (run, order - run)) for run in range(order + 1)])
+    spans = (runs != 0).astype(np.float32)
+    earlier = spans * (np.arange(2 * order + 1) < order)
+    return difference, spans, earlier, runs.T * runs[:, order]
 
 
 def _seam(mask: Array, axis: int, factor: Banded) -> int:

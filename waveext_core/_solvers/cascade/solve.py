@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+from typing import cast
 
 import numpy as np
 
@@ -17,10 +19,10 @@ from ..._wavelets import Wavelet
 from ..._wavelets.wavelet import MAX_OVERSAMPLING
 from ..base import Job, Solution
 from . import cache
-from .damping import Target, improve
+from .damping import Target, improve, without_start
 from .extension import extended, flatten, functions_on_domain
 from .level import Level
-from .window import extent_of, window_around
+from .window import Window, extent_of, window_around
 
 _COARSEST = 4
 _FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
@@ -28,6 +30,9 @@ _FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
 # from its mean. A Daubechies expansion can exceed its coefficients; a spline cannot.
 _MAGNITUDE_BOUND = {"cdf": 1.6, "db": 1.15}
 _DEVIATION_BOUND = 3.0
+_FINEST_BOUND = 2.75  # on the fit itself, at the samples' places outside the domain
+# Up to here the coarse levels take most of the time, and rounding errors do not need them.
+_MOST_WITHOUT_START, _HIGHEST_WITHOUT_START = 64**2, 4
 
 
 def level_grids(grid: Grid) -> list[Grid]:
@@ -48,34 +53,71 @@ def solve(job: Job) -> Solution:
     job.progress(0.0, "Sampling the function")
     samples = job.f.on_grid(job.setup.grid.axes(), job.setup.mask)
     start = None if job.coarser is None else job.coarser.coefficients
-    held = functions_on_domain(job.setup)
+    is_complex = np.iscomplexobj(samples)
+    magnitude = float(np.abs(samples).max() if is_complex else max(samples.max(), -samples.min()))
+    levels = _Levels(job)
     try:
         with blas_threads(parallel=False):
-            if not np.iscomplexobj(samples):
-                magnitude = float(max(samples.max(), -samples.min()))
-                solution = _solve_real(job, samples, None if start is None else start.real, held)
-            else:
-                magnitude = float(np.abs(samples).max())
-                real, imaginary = (
-                    _solve_real(
-                        job, part(samples).copy(), None if start is None else part(start), held
-                    )
-                    for part in (np.real, np.imag)
+            parts = [
+                _solve_real(
+                    levels,
+                    np.ascontiguousarray(part(samples)),
+                    None if start is None else part(start),
+                    magnitude or 1.0,
                 )
-                solution = Solution(
-                    real.coefficients + 1j * imaginary.coefficients,
-                    math.hypot(real.residual, imaginary.residual),
-                )
+                for part in (np.real, np.imag)[: 1 + is_complex]
+            ]
     finally:
         cache.trim()
-    flatten(solution.coefficients, held, magnitude, job.setup.wavelet.family)
-    return solution
+    values = parts[0].coefficients
+    if is_complex:
+        values = values + 1j * parts[1].coefficients
+    flatten(values, levels.held, magnitude, job.setup.wavelet.family)
+    return Solution(values, math.hypot(*(part.residual for part in parts)))
 
 
-def _solve_real(job: Job, samples: Array, start: Array | None, held: Array) -> Solution:
-    """Overwrites the samples, and adds every function that has one to ``held``."""
-    setup = job.setup
-    magnitude = float(max(samples.max(), -samples.min())) or 1.0
+class _Levels:
+    """The levels of one job. ``held`` marks the functions that are not zero on the domain."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self._extent = job, extent_of(job.setup.mask)
+        self._on_domain = functions_on_domain(job.setup)
+        self.held = self._on_domain.copy()
+
+    def on(self, grid: Grid) -> tuple[Level, Window, Array] | None:
+        """The level, its window and its mask; None if no sample of this grid is in the domain."""
+        job, setup = self.job, self.job.setup
+        window = window_around(self._extent, grid, setup.grid, margin=len(setup.wavelet.h) + 1)
+        mask = np.ascontiguousarray(setup.mask[window.samples])
+        if not mask.any():
+            return None
+        build = cache.level_for if job.reuse else Level
+        on_domain = self._on_domain[window.cells] if grid == setup.grid else None
+        level = build(ScalingBasis(setup.wavelet, window.n, grid.q), mask, on_domain)
+        # The estimate made beforehand cannot see a boundary that is rough on a fine scale.
+        if level.factor_bytes > job.limit.bytes:
+            raise LimitError(
+                f"The boundary is so long that n = {max(grid.n)} needs "
+                f"{level.factor_bytes / 1e9:.3g} GB. Use a smaller n; in Python, max_bytes raises "
+                "the limit.",
+                largest_n=max(grid.n) // 2,
+            )
+        if level.finest:
+            self.held[window.cells] |= level.sampled
+        return level, window, mask
+
+    @cached_property
+    def finest(self) -> tuple[Level, Window, Array]:
+        return cast("tuple[Level, Window, Array]", self.on(self.job.setup.grid))
+
+    def reporter(self, grid: Grid) -> Callable[[], object]:
+        share = grid.unknowns / self.job.setup.grid.unknowns
+        return partial(self.job.progress, share / 2, f"n = {max(grid.n)}")
+
+
+def _solve_real(levels: _Levels, samples: Array, start: Array | None, magnitude: float) -> Solution:
+    """Overwrites the samples."""
+    setup = levels.job.setup
     samples /= magnitude
     mean = float(samples.sum()) / np.count_nonzero(setup.mask)
     np.subtract(samples, mean, out=samples, where=setup.mask)
@@ -83,54 +125,51 @@ def _solve_real(job: Job, samples: Array, start: Array | None, held: Array) -> S
     if deviation == 0:
         return Solution(np.full(setup.grid.n, mean * magnitude), 0.0)
     samples /= deviation
-    bound = _MAGNITUDE_BOUND[setup.wavelet.family]
-    low = max(-_DEVIATION_BOUND, (-bound - mean) / deviation)
-    high = min(_DEVIATION_BOUND, (bound - mean) / deviation)
 
-    grids, extent = level_grids(setup.grid), extent_of(setup.mask)
-    if start is None:
-        values = np.zeros(grids[0].n)
-    else:
-        grids, values = grids[-1:], (start / magnitude - mean) / deviation
-    for grid in grids:
-        report = partial(
-            job.progress, grid.unknowns / setup.grid.unknowns / 2, f"n = {max(grid.n)}"
-        )
-        report()
-        values = _refined(values, setup.wavelet, grid.n)
-        every = tuple(
-            slice(None, None, fine // coarse)
-            for fine, coarse in zip(setup.grid.shape, grid.shape, strict=True)
-        )
-        window = window_around(extent, grid, margin=len(setup.wavelet.h) + 1)
-        mask = np.ascontiguousarray(setup.mask[every][window.samples])
-        if mask.any():
-            level = _level(job, grid, window.n, mask)
-            if grid == setup.grid:  # accuracy in the domain comes first
-                low, high = -math.inf, math.inf
-            target = Target(samples[every][window.samples], mask, low, high)
-            part = np.ascontiguousarray(values[window.cells])
-            values[window.cells], residual = improve(level, part, target, report)
-    held[window.cells] |= level.sampled
-    values = extended(values, held, setup, partial(job.progress, 0.9, "Extending"))
+    def bounds(finest: bool) -> tuple[float, float]:
+        bound = _FINEST_BOUND if finest else _MAGNITUDE_BOUND[setup.wavelet.family]
+        most = math.inf if finest else _DEVIATION_BOUND
+        return max(-most, (-bound - mean) / deviation), min(most, (bound - mean) / deviation)
+
+    if start is not None:
+        start = (start / magnitude - mean) / deviation
+    values, residual = _fitted(levels, samples, start, bounds)
+    values = extended(values, levels.held, setup, partial(levels.job.progress, 0.9, "Extending"))
     values *= deviation
     values += mean
     values *= magnitude
     return Solution(values, residual * deviation * magnitude)
 
 
-def _level(job: Job, grid: Grid, n: Shape, mask: Array) -> Level:
-    build = cache.level_for if job.reuse else Level
-    basis = ScalingBasis(job.setup.wavelet, n, grid.q)
-    level = build(basis, mask, finest=grid == job.setup.grid)
-    # The estimate made beforehand cannot see a boundary that is rough on a fine scale.
-    if level.factor_bytes > job.limit.bytes:
-        raise LimitError(
-            f"The boundary is so long that n = {max(grid.n)} needs {level.factor_bytes / 1e9:.3g} "
-            "GB. Use a smaller n; in Python, max_bytes raises the limit.",
-            largest_n=max(grid.n) // 2,
-        )
-    return level
+def _fitted(
+    levels: _Levels,
+    samples: Array,
+    start: Array | None,
+    bounds: Callable[[bool], tuple[float, float]],
+) -> tuple[Array, float]:
+    """The coefficients and the residual's norm, for samples scaled to [−1, 1]."""
+    wavelet, finest = levels.job.setup.wavelet, levels.job.setup.grid
+    is_small = finest.unknowns <= _MOST_WITHOUT_START and wavelet.order <= _HIGHEST_WITHOUT_START
+    if start is None and is_small:
+        level, window, mask = levels.finest
+        target = Target(samples[window.samples], mask, *bounds(True))
+        if found := without_start(level, target, partial(levels.job.progress, 0.0, "Fitting")):
+            values = np.zeros(finest.n)
+            values[window.cells], residual = found
+            return values, residual
+
+    grids = level_grids(finest) if start is None else [finest]
+    values = np.zeros(grids[0].n) if start is None else start
+    for grid in grids:
+        report = levels.reporter(grid)
+        report()
+        values = _refined(values, wavelet, grid.n)
+        if current := levels.finest if grid == finest else levels.on(grid):
+            level, window, mask = current
+            target = Target(samples[window.samples], mask, *bounds(level.finest))
+            part = np.ascontiguousarray(values[window.cells])
+            values[window.cells], residual = improve(level, part, target, report)
+    return values, residual
 
 
 def _refined(values: Array, wavelet: Wavelet, n: Shape) -> Array:

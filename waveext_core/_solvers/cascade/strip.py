@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 
 from ..._base.types import Array
 from ..._discrete.basis import ScalingBasis
-from ..._linalg.taps import Taps
+from .stencil import stencil_for
 
 _CHUNK_SAMPLES = 1 << 17
 
@@ -20,10 +18,10 @@ class Strip:
     """The functions marked in ``members``, in C order."""
 
     def __init__(self, basis: ScalingBasis, members: Array) -> None:
-        self.basis = basis
+        self.basis, self.members = basis, members
         self.indices = np.flatnonzero(members)
         self.positions = np.array(np.unravel_index(self.indices, basis.n))
-        self.reach = [(len(factor.taps) - 1) // factor.step for factor in basis.factors]
+        self.stencil = stencil_for(basis.wavelet, basis.n, basis.q)
         # Each function's first sample, in an array that is unrolled where a support wraps round.
         self._corners, self._wrapped_axes = [], []
         for axis, (line, factor) in enumerate(zip(self.positions, basis.factors, strict=True)):
@@ -37,26 +35,26 @@ class Strip:
     def __len__(self) -> int:
         return len(self.indices)
 
-    def normal_rows(self, mask: Array) -> sparse.csr_array:
-        """The strip's rows of AᵀA, for the samples in ``mask``.
+    def normal_rows(self, mask: Array) -> Array:
+        """The strip's rows of AᵀA for the samples in ``mask``, with a column for each offset.
 
         A row depends only on the mask under that function, through one small matrix an axis.
         """
-        tables = [_products(factor.taps, factor.step, factor.n) for factor in self.basis.factors]
-        width = math.prod(len(offsets) for offsets, _ in tables)
-        entries = np.empty((len(self), width))
+        entries = np.zeros((len(self), self.stencil.offsets.shape[1]))
         for part, patches in self._patches(mask):
-            entries[part] = _contract(patches.astype(float), [table for _, table in tables])
-        integer = np.int32 if max(entries.size, math.prod(self.basis.n)) < 2**31 else np.int64
-        columns = np.zeros((len(self), 1), integer)
-        for line, (offsets, _), n in zip(self.positions, tables, self.basis.n, strict=True):
-            neighbours = ((line[:, None] + offsets) % n).astype(integer)
-            count = columns.shape[1] * len(offsets)
-            columns = (columns[:, :, None] * n + neighbours[:, None, :]).reshape(-1, count)
-        pointers = np.arange(len(self) + 1, dtype=integer) * width
-        return sparse.csr_array(
-            (entries.ravel(), columns.ravel(), pointers), (len(self), math.prod(self.basis.n))
-        )
+            products = _contract(patches.astype(float), self.stencil.products)
+            entries[part, : products.shape[1]] = products
+        return entries
+
+    def neighbours(self) -> Array:
+        """The flat index of the function at each offset from each function of the strip."""
+        columns = np.zeros((len(self), self.stencil.offsets.shape[1]), np.int32)
+        for line, offsets, n in zip(self.positions, self.stencil.offsets, self.basis.n, strict=True):
+            moved = line.astype(np.int32)[:, None] + offsets
+            moved -= np.int32(n) * (moved >= n)
+            columns *= n
+            columns += moved
+        return columns
 
     def peaks(self, samples: Array) -> Array:
         """The largest magnitude of ``samples`` under each function."""
@@ -78,17 +76,6 @@ class Strip:
         for first in range(0, len(self), count):
             part = slice(first, first + count)
             yield part, windows[tuple(corner[part] for corner in self._corners)]
-
-
-@lru_cache(maxsize=256)
-def _products(taps: Taps, q: int, n: int) -> tuple[Array, Array]:
-    """Offsets δ, and the table of φ(m)·φ(m − qδ). Offsets that are equal modulo n are merged."""
-    reach = (len(taps) - 1) // q
-    offsets = np.arange(-reach, reach + 1)
-    table = taps.values[:, None] * taps.at(taps.indices[:, None] - q * offsets)
-    if len(offsets) > n:
-        return np.arange(n), table @ (offsets[:, None] % n == np.arange(n))
-    return offsets, table
 
 
 def _contract(patches: Array, tables: list[Array]) -> Array:

@@ -12,7 +12,7 @@ from ..._linalg.banded import TILE
 
 
 class Window(NamedTuple):
-    """The cells around the domain, as slices of a level's coefficients and of its samples."""
+    """The cells around the domain, as slices of a level's coefficients and of f's samples."""
 
     cells: tuple[slice, ...]
     samples: tuple[slice, ...]
@@ -22,7 +22,7 @@ class Window(NamedTuple):
         return tuple(cells.stop - cells.start for cells in self.cells)
 
 
-def window_around(extent: list[tuple[float, float]], grid: Grid, margin: int) -> Window:
+def window_around(extent: list[tuple[float, float]], grid: Grid, finest: Grid, margin: int) -> Window:
     """The domain's extent plus ``margin`` cells, or the whole axis where that leaves the box.
 
     If the margin exceeds a function's support, the periodic problem on the window has the
@@ -36,7 +36,10 @@ def window_around(extent: list[tuple[float, float]], grid: Grid, margin: int) ->
             first, size = 0, n
         first = min(first, n - size)
         cells.append(slice(first, first + size))
-    samples = [slice(q * c.start, q * c.stop) for c, q in zip(cells, grid.q, strict=True)]
+    samples = [
+        slice(c.start * (size // n), c.stop * (size // n), size // (n * q))
+        for c, n, q, size in zip(cells, grid.n, grid.q, finest.shape, strict=True)
+    ]
     return Window(tuple(cells), tuple(samples))
 
 
