@@ -16,6 +16,7 @@ from waveext_core._solvers.cascade import cache, level
 
 UNIT = [(0, 1)] * 2
 WAVELETS = ["db2", "db3", "db4", "cdf22", "cdf33", "cdf44"]
+THIN = pytest.mark.filterwarnings("ignore:Part of the domain.*too thin")
 
 
 def hand_drawn(seed):
@@ -65,7 +66,7 @@ def largest_in_box(fit):
     return abs(fit.on_grid(*(np.linspace(*bounds, 193) for bounds in fit.box))).max()
 
 
-@pytest.mark.parametrize("shape", ["ring", "star", "cusps", "drawn"])
+@pytest.mark.parametrize("shape", ["ring", "star", pytest.param("cusps", marks=THIN), "drawn"])
 @pytest.mark.parametrize("wavelet", WAVELETS)
 def test_the_residual_is_near_the_least_squares_optimum(wavelet, shape):
     fits = [
@@ -102,7 +103,7 @@ def test_the_papers_disk_up_to_its_boundary(wavelet, residual, error):
         ],
         ("interval", "sin(25x)", (32, 64, 128, 256, 512, 1024), "cdf66"),
         *[("disk", "exp(x*y)", (32, 64, 128), name) for name in WAVELETS],
-        ("star", "sin(7x+3y)", (32, 64, 128), "cdf33"),
+        ("star", "sin(7x+3y)", (32, 64, 128, 256), "cdf33"),
         ("ball", "sin(2x+y-z)", (16, 32), "cdf22"),
     ],
 )

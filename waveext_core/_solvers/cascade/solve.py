@@ -31,8 +31,8 @@ _FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
 _MAGNITUDE_BOUND = {"cdf": 1.6, "db": 1.15}
 _DEVIATION_BOUND = 3.0
 _FINEST_BOUND = 2.75  # on the fit itself, at the samples' places outside the domain
-# Up to here the coarse levels take most of the time, and rounding errors do not need them.
-_MOST_WITHOUT_START, _HIGHEST_WITHOUT_START = 64**2, 4
+# Up to this size the coarse levels take most of the time. Other orders, and 1-D, need them.
+_MOST_WITHOUT_START, _ORDERS_WITHOUT_START = 64**2, (2, 3, 4)
 
 
 def level_grids(grid: Grid) -> list[Grid]:
@@ -149,8 +149,8 @@ def _fitted(
 ) -> tuple[Array, float]:
     """The coefficients and the residual's norm, for samples scaled to [−1, 1]."""
     wavelet, finest = levels.job.setup.wavelet, levels.job.setup.grid
-    is_small = finest.unknowns <= _MOST_WITHOUT_START and wavelet.order <= _HIGHEST_WITHOUT_START
-    if start is None and is_small:
+    is_small = finest.ndim > 1 and finest.unknowns <= _MOST_WITHOUT_START
+    if start is None and is_small and wavelet.order in _ORDERS_WITHOUT_START:
         level, window, mask = levels.finest
         target = Target(samples[window.samples], mask, *bounds(True))
         if found := without_start(level, target, partial(levels.job.progress, 0.0, "Fitting")):

@@ -49,7 +49,9 @@ class Strip:
     def neighbours(self) -> Array:
         """The flat index of the function at each offset from each function of the strip."""
         columns = np.zeros((len(self), self.stencil.offsets.shape[1]), np.int32)
-        for line, offsets, n in zip(self.positions, self.stencil.offsets, self.basis.n, strict=True):
+        for line, offsets, n in zip(
+            self.positions, self.stencil.offsets, self.basis.n, strict=True
+        ):
             moved = line.astype(np.int32)[:, None] + offsets
             moved -= np.int32(n) * (moved >= n)
             columns *= n

@@ -22,7 +22,9 @@ class Window(NamedTuple):
         return tuple(cells.stop - cells.start for cells in self.cells)
 
 
-def window_around(extent: list[tuple[float, float]], grid: Grid, finest: Grid, margin: int) -> Window:
+def window_around(
+    extent: list[tuple[float, float]], grid: Grid, finest: Grid, margin: int
+) -> Window:
     """The domain's extent plus ``margin`` cells, or the whole axis where that leaves the box.
 
     If the margin exceeds a function's support, the periodic problem on the window has the

@@ -2,7 +2,7 @@
 
 Nothing in this file uses the engine's own probes. To run problems 0 to 1999:
 
-    python tests/core/approximate/campaign.py 0 2000
+    python tests/campaign.py 0 2000
 """
 
 import sys
