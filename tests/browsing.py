@@ -11,6 +11,7 @@ import numpy as np
 
 PATIENCE = 60_000  # milliseconds; only a failing test waits this long
 
+_PEN = "approximation.pen"
 _MODEL = "window.Bokeh?.documents.at(-1)?.get_model_by_name(name)"
 _COLUMNS = f"""name => {{
   const plain = v => v?.shape?.length == 2 ? {{shape: [...v.shape], values: Array.from(v)}}
@@ -134,6 +135,13 @@ class Dashboard:
         for point in rest:
             self.page.mouse.move(*point)
         self.page.mouse.up()
+        if plot == "approximation":
+            self.rest()
+
+    def rest(self):
+        """Wait until the plots have followed the pen's last message."""
+        answered = "model.data.answered?.[0] == JSON.parse(model.tags[0] ?? '{}').serial"
+        self.page.wait_for_function(f"name => (model => {answered})({_MODEL})", arg=_PEN)
 
     def tap(self, point, plot="approximation"):
         self.page.mouse.click(*self.pixels([point], plot)[0])

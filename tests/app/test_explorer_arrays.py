@@ -7,6 +7,7 @@ import pytest
 
 import waveext_core as wx
 from waveext_app import Explorer
+from waveext_app.model.fields import remarks
 from waveext_app.model.library import field_entry
 
 PLANE = np.add.outer(np.arange(12.0), np.arange(20.0) / 2)
@@ -68,8 +69,11 @@ def test_odd_coordinates_are_pointed_out(explorer):
     xr = pytest.importorskip("xarray")
     days = np.arange(12).astype("datetime64[D]").astype("datetime64[ns]")
     explorer.update(xr.DataArray(HOLED, {"time": days, "x": np.arange(20) ** 2}, ("time", "x")))
-    counted, uneven = explorer._store.library.field(explorer._store.state).notes
-    assert "time are not numbers" in counted and "x are uneven" in uneven
+    layered, uneven = remarks(explorer._store.library.field(explorer._store.state))
+    assert "Each time is filled by itself" in layered and "along x are uneven" in uneven
+    explorer.update(xr.DataArray(HOLED, {"site": list("abcdefghijkl")}, ("site", "x")))
+    (counted,) = explorer._store.library.field(explorer._store.state).notes
+    assert "site are not numbers" in counted
 
 
 @pytest.mark.parametrize(

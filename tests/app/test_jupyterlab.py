@@ -108,7 +108,6 @@ def test_example_notebook_with_a_drawing(notebook):
     for name in ("approximation", "extension"):
         size = notebook.evaluate(name, "Bokeh.index.find_one(model).frame.bbox.size")
         assert min(size.values()) >= 260
-    page.screenshot(path="/tmp/s/large/lab1.png")
 
     notebook.drag([(-0.8, -0.5), (0.6, -0.5), (0.6, 0.7), (-0.8, 0.7), (-0.8, -0.45)])
     wait_for(page, "approximation.outline", "Math.max(...model.data.x.filter(isFinite)) < 0.9")
@@ -160,10 +159,8 @@ e = Explorer(n=16)
         "approximation.image",
         "model.data.image[0].filter(isNaN).length > 0.09 * model.data.image[0].length",
     )
-    page.screenshot(path="/tmp/s/large/lab2.png")
     notebook.button("Enlarge").first.click()
     wait_for(page, "approximation", "Bokeh.index.find_one(model).frame.bbox.width > 700")
-    page.screenshot(path="/tmp/s/large/lab3.png")
     result = "print(e.domain.contains(12, 12), abs(e.filled - plane).max() < 0.1)"
     assert run_code(page, result).inner_text().strip() == "False True"
     changed = "[name for name, value in settings().items() if value != before[name]]"

@@ -81,7 +81,10 @@ class Filler:
         for axis in np.flatnonzero(np.array(room.shape) > 1):
             slope = np.hypot(slope, np.gradient(room, axis=axis))
         modes = ["wrap" if wraps else "nearest" for wraps in self._layout.wraps]
-        width = 2 * ndimage.gaussian_filter(np.minimum(crossed, _BEND * slope), _BEND, mode=modes)
+        # Spread to both sides of the crossing: a width that grew across it would make a bump.
+        width = np.minimum(crossed, _BEND * slope)
+        width = ndimage.maximum_filter(width, int(6 * _BEND) + 1, mode=modes)
+        width = 0.6 * ndimage.gaussian_filter(width, _BEND, mode=modes)
         width = np.minimum(width, widest) * np.tanh(self.distances / _BEND)
         with np.errstate(over="ignore"):
             depth = np.divide(np.abs(room), width, out=np.full(room.shape, np.inf), where=width > 0)

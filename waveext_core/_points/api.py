@@ -123,7 +123,7 @@ def compute_points(
     record = Record(
         "points", float(residual), len(what), time.perf_counter() - started, notes=notes
     )
-    spread = functools.partial(_spread, choice, plane.scale)
+    spread = functools.partial(_spread, choice, plane.scale, sample, float(what.std()))
     return PointFit(periodic, Wavelet("cdf66"), grid, domain, record, where, noise, spread)
 
 
@@ -200,9 +200,17 @@ def _on_box(lattice: Lattice, coefficients: Array, shape: Shape | None) -> tuple
     return Grid(box, shape, (1,) * len(shape)), values
 
 
-def _spread(choice: Choice, scale: float) -> Spread:
+def _spread(choice: Choice, scale: float, sample: Sample, deviation: float) -> Spread:
     lattice = choice.posterior.lattice
     with blas_threads(parallel=True):
         variances = choice.posterior.variances(choice.estimate, _STD_STEPS[len(lattice.counts)])
     high = lattice.low + lattice.widths * lattice.counts
-    return Spread(scale * np.sqrt(variances), np.transpose([lattice.low, high]))
+    std, bounds = scale * np.sqrt(variances), np.transpose([lattice.low, high])
+    if (count := len(sample.points)) < _FEW_POINTS:
+        # A plane explains so few points too well. Let the values wander like a random walk.
+        axes = [np.linspace(*ends, size) for ends, size in zip(bounds, std.shape, strict=True)]
+        places = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[..., None, :]
+        distances = np.linalg.norm((places - sample.points) / sample.units, axis=-1).min(axis=-1)
+        share = (1 - count / _FEW_POINTS) * distances / sample.spacing
+        std = np.hypot(std, deviation * np.sqrt(share))
+    return Spread(std, bounds)

@@ -21,6 +21,7 @@ _SPACINGS = {1: 1.0, 2: 1.4, 3: 1.25}  # the cell that smooth data need, in spac
 _LOG_STRENGTHS = (math.log(1e-8), math.log(1e9))
 _FIRST_STEP = 1.5
 _GAIN = 6.0  # a fall in deviance that is not chance
+_LUCK = 30.0  # by which a coarse lattice may happen to suit the data, and yet be the worse fit
 _TIE = 0.3
 _ORDERS = (2, 3, 4)
 _REACHES = (1, 6, 18, 54, 162)  # as divisors of the diameter
@@ -71,7 +72,7 @@ def choose(
 
         estimate = _best_model(posterior, sample, best, smoothing, report)
         gain = before.deviance - estimate.deviance if before else math.inf
-        if gain > 0 or smoothing == 0:
+        if gain > -_LUCK or smoothing == 0:
             best = Choice(posterior, estimate)
         assert best is not None
         has_detail = _has_detail(sample, posterior, estimate)

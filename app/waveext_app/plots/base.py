@@ -183,6 +183,8 @@ class Key:
     def show(self, lines: Sequence[tuple[str, str]]) -> None:
         """Each line is a text and its colour."""
         top = -_KEY_LINE * (len(lines) + 1) if self._bottom else 6
+        # Rows are blanked, not removed: Bokeh throws if coloured texts get fewer twice in a row.
+        lines = [*lines, *[("", GREY)] * (len(self._source.data["text"]) - len(lines))]
         set_data(
             self._source,
             text=[text for text, _ in lines],

@@ -43,8 +43,7 @@ class Hand:
                 return
             with store.gesture(self, moving=moving, quiet=self._quiet):
                 self._receive(message)
-            if moving:
-                store.when_shown(lambda: self._inbox.update(data={"answered": [message["serial"]]}))
+            store.when_shown(lambda: self._inbox.update(data={"answered": [message["serial"]]}))
 
 
 def follow_pointer(plot: Plot, store: Store, moved: Callable[[Position, Position], object]) -> None:

@@ -124,8 +124,7 @@ def test_class_codes_are_not_averaged(extend):
     with rasterio.open("out.tif") as out:
         assert (out.dtypes, out.colormap(1)[90]) == (("uint8",), (0, 160, 0, 255))
         assert_array_equal(out.read(1), 10 + 80 * (X > 23))
-    with pytest.raises(InputError, match="class codes"):
-        read_field("in.tif")
+    assert read_field("in.tif").classes
 
 
 @pytest.mark.parametrize("name", ["a.shp", "a.zip", "a.gpkg", "a.kml", "a.geojson"])

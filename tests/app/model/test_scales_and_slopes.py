@@ -49,7 +49,7 @@ def test_the_scale_of_errors_reaches_from_the_bulk_to_the_largest():
 def test_the_convergence_slope_leaves_out_the_floor(floor, scale):
     trend = errors(np.maximum(SIZES**-4, floor), scale)
     assert trend.slope == pytest.approx(-4, abs=0.1)
-    assert not trend.used[-1] and "floor" in trend.remark
+    assert not trend.used[-1] and trend.remark == "above rounding"
 
 
 def test_an_error_that_stays_large_is_no_floor_and_an_exact_fit_has_no_slope():

@@ -158,8 +158,10 @@ def test_a_phone_stacks_the_plots_and_draws_by_touch(server, visit):
     places = boxes(d)
     d.page.evaluate("top => scrollTo(0, top)", places[0]["top"])
     scrolled = d.page.evaluate("scrollY")
+    d.wait_for("approximation", "model.tags[0] == 'freehand'")
     with d.changing():
         swipe([(0.2, 0.2), (0.2, 0.8), (0.6, 0.8), (0.6, 0.2)], "approximation")
+    d.rest()
     assert np.isfinite(d.image()[2]).mean() == pytest.approx(0.24, abs=0.01)
     assert d.page.evaluate("scrollY") == scrolled
     swipe([(0.5, y) for y in np.linspace(0.3, 0.9, 6)], "extension")

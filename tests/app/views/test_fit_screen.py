@@ -40,7 +40,8 @@ def test_the_figures_are_the_engines(show):
     fit = wx.approximate("exp(x*y)", GALLERY["disk"], n=32, box=[(0, 1)] * 2)
     samples = in_disk(*np.meshgrid(*[np.arange(128) / 128] * 2)).sum()
     assert f"Residual {fit.residual:.2e}".split("e-")[0] in text
-    assert f"‖x‖ {np.linalg.norm(fit.coefficients):.3g} Unknowns 1,024 Samples {samples:,}" in text
+    assert f"‖x‖ {np.linalg.norm(fit.coefficients):.3g} Roughness" in text
+    assert f"Unknowns 1,024 Samples {samples:,}" in text
 
 
 def test_coefficients_by_level_and_as_a_map(show):

@@ -29,7 +29,8 @@ def test_any_card_enlarges_and_an_unknown_name_does_nothing(show):
 def test_a_refusal_makes_the_plots_stale_and_a_preview_is_labelled(show):
     screen = show(n=8)
     screen.set("Formula", "x +")
-    assert marked(screen, "stale") == [True] * 4 and screen.text().count("Out of date") == 4
+    assert marked(screen, "stale") == [True] * 4
+    assert screen.text().count("Out of date") == 5  # the figures too
     screen.set("Formula", "x")
     assert not any(marked(screen, "stale")[:3])
     screen.store.preview = 4

@@ -85,7 +85,7 @@ def test_the_tabs_work_in_other_dimensions(show, dimension):
 
 
 def test_inside_az_says_that_it_takes_no_field(show):
-    assert "not measured fields" in show(domain="terrain", tab="az").text()
+    assert "not fields or scattered points" in show(domain="terrain", tab="az").text()
 
 
 def test_levels_of_haar_are_block_means(show):

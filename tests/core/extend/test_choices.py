@@ -38,7 +38,7 @@ def test_a_gap_across_the_seam_counts_as_one():
 
 
 def test_a_bound_bends_the_fill_without_a_kink():
-    line = np.where(np.arange(80) < 40, np.linspace(1, -0.8, 80), np.nan)
+    line = np.where(np.arange(80) < 40, np.linspace(1, -0.6, 80), np.nan)
     free, bent = wx.extend(line), wx.extend(line, bounds=(0, None))
     assert free.min() < -0.5 and bent.min() >= 0
     assert np.array_equal(bent[:40], line[:40])

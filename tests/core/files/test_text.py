@@ -136,10 +136,10 @@ def test_points_in_one_and_three_dimensions():
         assert read(header + "".join(rows)).values[1, 2, 3] == 123
 
 
-def test_an_uneven_grid_is_read_with_a_note():
+def test_an_uneven_grid_keeps_its_coordinates():
     field = read("x,y,v\n" + "".join(f"{x},{y},1\n" for x in (0, 1, 2.4, 4.1) for y in (0, 1, 2)))
     assert field.values.shape == (4, 3)
-    assert "uneven" in field.notes[0]
+    assert field.axes[field.order[0]].centers.tolist() == [0, 1, 2.4, 4.1]
 
 
 @pytest.mark.parametrize("header", ["", "x,y,value"])
