@@ -144,7 +144,7 @@ class Store(param.Parameterized):
     def _tell_waiting(self) -> None:
         if not (self.runner.running or any(o.follows and o.running for o in self._outputs)):
             while self._waiting:
-                self._waiting.pop()()
+                self._waiting.pop(0)()
 
     def open_link(self) -> None:
         """Solve a state that came from a link: what fails is reset, so the page is never blank."""

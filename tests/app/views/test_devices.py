@@ -157,13 +157,14 @@ def test_a_phone_stacks_the_plots_and_draws_by_touch(server, visit):
     d.click("Freehand")
     places = boxes(d)
     d.page.evaluate("top => scrollTo(0, top)", places[0]["top"])
-    scrolled = d.page.evaluate("scrollY")
+    middle = d.pixels([(0.5, 0.5)])
     d.wait_for("approximation", "model.tags[0] == 'freehand'")
     with d.changing():
         swipe([(0.2, 0.2), (0.2, 0.8), (0.6, 0.8), (0.6, 0.2)], "approximation")
     d.rest()
     assert np.isfinite(d.image()[2]).mean() == pytest.approx(0.24, abs=0.01)
-    assert d.page.evaluate("scrollY") == scrolled
+    assert d.pixels([(0.5, 0.5)]) == middle
+    scrolled = d.page.evaluate("scrollY")
     swipe([(0.5, y) for y in np.linspace(0.3, 0.9, 6)], "extension")
     d.page.wait_for_function("before => scrollY > before", arg=scrolled)
 
