@@ -45,7 +45,7 @@ def visit(browser):
     problems = [problem for each in opened for problem in (*each.errors, *each.foreign)]
     for each in opened:
         each.page.context.close()
-    assert not problems
+    assert not problems, "\n".join(problems)
 
 
 @pytest.fixture

@@ -139,6 +139,8 @@ def settings():
     return {name: copy.copy(getattr(pn.config, name)) for name in pn.config.param}
 before = settings()
 from waveext_app import Explorer
+from waveext_app.work import connection_probe
+connection_probe._CONNECT_SECONDS = 1e9  # so that results wait for the browser's greeting
 e = Explorer(n=16)
 """
     views = 'a, b = e.view("approximation"), e.view("extension")'

@@ -21,7 +21,8 @@ class Greeting(ReactiveHTML):
 
     _template = "<span></span>"
     _scripts: ClassVar = {
-        "render": "for (const wait of [0, 500, 2000, 8000]) setTimeout(() => data.count++, wait)"
+        # Panel syncs what it finds assigned to, which `++` is not.
+        "render": "for (const ms of [0, 500, 2000, 8000]) setTimeout(() => data.count += 1, ms)"
     }
 
 
