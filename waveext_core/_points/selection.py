@@ -14,7 +14,7 @@ from .lattice import Lattice
 from .posterior import Estimate, Model, Posterior
 
 # Of one factorisation. A search takes about ten.
-_TRIVIAL_FLOPS, _CHEAP_FLOPS, MOST_FLOPS = 3e7, 1e9, 4e10
+_TRIVIAL_FLOPS, _CHEAP_FLOPS, _FAIR_FLOPS, MOST_FLOPS = 3e7, 1e9, 5e9, 4e10
 _MOST_CELLS = 1 << 18
 _COARSEST = 5  # cells across
 _SPACINGS = {1: 1.0, 2: 1.4, 3: 1.25}  # the cell that smooth data need, in spacings of the points
@@ -61,6 +61,7 @@ def choose(
 ) -> Choice:
     """Refine level by level while that pays, unless a ``lattice`` is given."""
     best: Choice | None = None
+    was_exact = False
     needed = _SPACINGS[len(sample.low)] * sample.spacing
     for level in [lattice] if lattice else _levels(sample, needed):
         posterior = Posterior(level, sample.points, sample.values, sample.units)
@@ -72,15 +73,23 @@ def choose(
 
         estimate = _best_model(posterior, sample, best, smoothing, report)
         gain = before.deviance - estimate.deviance if before else math.inf
-        if gain > -_LUCK or smoothing == 0:
+        # A likelihood that wants still less smoothing than rounding allows is understated.
+        is_exact = smoothing is None and estimate.log_strength <= _LOG_STRENGTHS[0]
+        if gain > -_LUCK or smoothing == 0 or (is_exact and not was_exact):
             best = Choice(posterior, estimate)
+        was_exact = is_exact
         assert best is not None
         has_detail = _has_detail(sample, posterior, estimate)
         # Rough fields need finer cells than smooth ones. Where they are cheap, take finer still.
         enough = needed / (2 if estimate.model.order == 2 else 1)
         enough /= 1 if 16 * level.flops > _CHEAP_FLOPS else 2
+        # While each level explains most of what the last one left, the cells set the error.
+        next_flops = sample.lattice(posterior.cell / 2).flops
+        if before and gain > len(sample.values) and not is_exact and next_flops < _FAIR_FLOPS:
+            continue
         if (
             estimate.noise < _ROUNDING**2
+            or (is_exact and next_flops > _CHEAP_FLOPS)
             or (gain < _GAIN and not has_detail and smoothing != 0)
             or (posterior.cell <= 1.01 * enough and not has_detail)
         ):

@@ -59,3 +59,11 @@ def measured(
         raise InputError("Scattered values must be real. Take real(…) or imag(…).", "f")
     errors = [NormalDist().inv_cdf((stroke.draw + 0.5) / STEPS) for stroke in placed]
     return points, values + noise * np.array(errors), domain
+
+
+def many_measured(count: int, domain: Domain, f: Function, noise: float) -> tuple[Array, Array]:
+    """Random points within the domain's bounds, more than a link holds, and their noisy values."""
+    generator = np.random.default_rng(0)
+    low, high = np.transpose(domain.bounds)
+    points = generator.uniform(low, high, (count, domain.ndim))
+    return points, Sampler(f, domain.ndim)(*points.T) + noise * generator.normal(size=count)

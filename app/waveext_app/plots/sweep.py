@@ -98,4 +98,4 @@ def _key_lines(slopes: Sequence[tuple[str, Trend, float | None, str]]) -> list[t
             lines += [(method, colour), (f"slope {slope}", colour)]
             lines += [(trend.remark, colour)] * bool(trend.remark)
             lines += [(f"theory {theory} (dashed)", base.GREY)] * (expected is not None)
-    return [("slope, and theory (dashed)", base.GREY)] * (len(slopes) > 1) + lines
+    return [("slope, theory (dashed)", base.GREY)] * (len(slopes) > 1) + lines

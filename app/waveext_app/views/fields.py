@@ -53,7 +53,7 @@ _POINT_TEXTS = {
     "profile": ("Extension", "The fit along the dashed line, with its 95 % interval."),
 }
 _TEXTS = {"function": _FUNCTION_TEXTS, "field": _FIELD_TEXTS}
-_UNCERTAINTY = "Uncertainty", "The standard error. The truth should mostly lie within twice this."
+_UNCERTAINTY = "Std. error", "The standard error. The truth should mostly lie within twice this."
 
 
 def request_of(state: State) -> Request:

@@ -209,7 +209,8 @@ def _wavelet(outcome: Outcome, key: tuple[Any, Window]) -> tuple[Picture, str, s
         level = min(level, outcome.depth)
         shown, times = levels.local_level(outcome, level, window)
         count = len(outcome.fit.levels[level].values)
-        caption = f"Its {count:,} coefficients (dots) and their sum, magnified {times:,.0f} times."
+        magnified = f", magnified {times:,.0f} times" if times >= 2 else ""
+        caption = f"Its {count:,} coefficients (dots) and their sum{magnified}."
         return shown, f"Level {level} alone", caption
     index = levels.valid_index(outcome.fit, picked)
     shown = about_zero(picture(outcome, levels.basis_function(outcome.fit, index), window))

@@ -142,21 +142,24 @@ class Scene:
 
     @cached_property
     def uncertainty(self) -> Picture:
-        """The standard error, on a scale from zero. A result without one shows its extension."""
+        """The standard error. A result without one shows its extension."""
         if (std := self._outcome.std(self._axes)) is None:
             return self.extension
         shown = _filled(self._blank, std.squeeze())
         dots = self._dots(error=False)
         if dots is not None and self._is_curve:
             dots = dots._replace(points=dots.points * [[1], [0]])
-        limits = 0.0, min(shown.limits[1], peak(std)) or 1.0
-        error, remark = self._outcome.sample(self._axes).error, ""
+        shown = replace(shown, limits=(0.0, min(shown.limits[1], peak(std)) or 1.0))
+        if isinstance(self._outcome, PointsOutcome) and not self._is_curve:
+            shown = _errors(self._blank, std.squeeze(), self._scale)  # it spans decades
+        error = self._outcome.sample(self._axes).error
+        remark = "" if peak(std) else "no gap here: cut a hole"
         if (checked := np.isfinite(error + std)).any():
             share = np.mean(error[checked] <= _BAND * std[checked])
             remark = f"95 % intervals hold {100 * share:.0f} % of the truth"
         if isinstance(self._outcome, FieldOutcome) and self._outcome.calibrated[1]:
             remark = "too little data to calibrate" if peak(std) else "codes have no standard error"
-        return replace(shown, limits=limits, quantity=STANDARD_ERROR, dots=dots, remark=remark)
+        return replace(shown, quantity=STANDARD_ERROR, dots=dots, remark=remark)
 
     @cached_property
     def truth(self) -> Picture:

@@ -22,7 +22,7 @@ from ...engine import (
     inside,
     off_grid_error,
 )
-from ..placing import measured, random_points
+from ..placing import many_measured
 from .experiment import Experiment, Outcome, Samples
 from .function import true_values
 
@@ -73,12 +73,9 @@ class PointsExperiment(Experiment):
             counts = [len(order) >> k for k in range(_MOST_RUNGS)][::-1]
             parts = [order[:count] for count in counts if count >= _FEWEST_POINTS]
             return [replace(self, points=self.points[k], values=self.values[k]) for k in parts]
-        rungs: list[Experiment] = []
-        for doublings in range(_MOST_RUNGS):
-            strokes = random_points(_FEWEST_POINTS << doublings, self.ndim)
-            points, values, domain = measured(strokes, self.box, self.f, self.noise)
-            rungs.append(replace(self, points=points, values=values, domain=domain))
-        return rungs
+        counts = [_FEWEST_POINTS << 2 * k for k in range(_MOST_RUNGS)]
+        points, values = many_measured(counts[-1], self.domain, self.f, self.noise)
+        return [replace(self, points=points[:count], values=values[:count]) for count in counts]
 
 
 @dataclass(frozen=True)

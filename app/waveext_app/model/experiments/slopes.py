@@ -70,7 +70,7 @@ def time_trend(points: Sequence[Point]) -> Trend:
     rises = [(seconds[j] - seconds[i]) / (levels[j] - levels[i]) for i, j in combinations(small, 2)]
     per_level = max(float(np.median(rises)), 0.0) if rises else 0.0  # a median ignores a hiccup
     fixed = np.median(seconds[small] - per_level * levels[small]) + per_level * levels
-    clear = seconds > (1 + _LEAST_SHARE) * fixed
+    clear = (seconds > (1 + _LEAST_SHARE) * fixed) & (np.diff(seconds - fixed, append=np.inf) > 0)
     used = np.logical_and.accumulate(clear[::-1])[::-1]
     used[: max(len(early), len(points) - _TIME_POINTS)] = False
     slope = _slope(unknowns[used], (seconds - fixed)[used])
