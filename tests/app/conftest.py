@@ -1,5 +1,6 @@
 """The dashboard without a browser: set its widgets, and read what it would send."""
 
+import base64
 import html
 import itertools
 import json
@@ -102,6 +103,17 @@ class Screen:
             self.model("approximation").js_event_callbacks["mouseenter"], {"serial": 0} | message
         )
         self.store.wait(120)
+
+    def upload(self, kind, name, content):
+        panes = self.visible(pn.pane.Bokeh)
+        (button,) = (p.object for p in panes if kind in getattr(p.object, "label", ""))
+        file = {"name": name, "size": len(content), "content": base64.b64encode(content).decode()}
+        self.send(button.js_event_callbacks["button_click"], file)
+        self.finish_reading()
+
+    def finish_reading(self):
+        self.store._runners[-1].wait(120)
+        self.settle()
 
     def text(self, within=None):
         pieces = [pane.object for pane in self.visible(pn.pane.HTML, within)]

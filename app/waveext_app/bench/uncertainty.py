@@ -46,13 +46,13 @@ def _coverage(quick: bool) -> Table:
         shares, costs = [], []
         for mask in MASKS:
             known = cases.MASKS[mask](truth.shape)
-            plain, _ = best_time(partial(extend, truth, known), 2)
-            both, (filled, std) = best_time(partial(extend, truth, known, return_std=True), 2)
+            plain, _ = best_time(partial(extend, truth, known))
+            both, (filled, std) = best_time(partial(extend, truth, known, return_std=True))
             shares.append(covered((filled - truth)[~known], std[~known]))
-            costs.append(both / plain)
+            costs.append(both / plain - 1)
         rows.append([name, *shares, max(costs)])
     title = f"Per cent of hidden truth within 1.96 standard errors, up to {size}×{size}"
-    return Table(f"{title} (target 92 to 98)", ["field", *MASKS, "most fills"], rows)
+    return Table(f"{title} (target 92 to 98)", ["field", *MASKS, "fills added, at most"], rows)
 
 
 def _against_kriging(quick: bool) -> Table:

@@ -38,6 +38,8 @@ class Coefficients(View):
         store.add(QuickOutput(key, _compute, self._show, self._clear))
 
     def _show(self, data: list[Group] | CoefficientMap) -> None:
+        is_square = isinstance(data, CoefficientMap) and self.store.shown.dimension > 1
+        parts.set_class(self.layout, "square", is_square)
         if isinstance(data, CoefficientMap):
             self._map = self._map or MapPlot("map")
             self._map.show(data)

@@ -48,6 +48,8 @@ def run(script):
         "domain=ring&solver=zero-padding",
         "domain=torus&n=8",
         "domain=shell&n=8",
+        "domain=points&noise=0.1",
+        "dimension=1&domain=points&smoothing=0.2",
     ],
 )
 def test_script_reproduces_the_fit(query):
@@ -57,6 +59,16 @@ def test_script_reproduces_the_fit(query):
     fit = run(script)["fit"]
     np.testing.assert_allclose(fit.coefficients, outcome.fit.coefficients, atol=1e-9)
     assert fit.residual == pytest.approx(outcome.fit.residual, rel=1e-6)
+
+
+def test_a_local_fit_is_exported_with_its_levels():
+    outcome = linked("n=16&function=hypot(x-0.6,y-0.45)&refine=local&tol=1e-3")
+    fit = run(export.script(outcome))["fit"]
+    assert (fit.kept, fit(0.6, 0.45)) == (outcome.fit.kept, outcome.fit(0.6, 0.45))
+    data = np.load(io.BytesIO(export.data_file(outcome)))
+    assert len(data["levels"]) == len(data["centres"]) == len(data["coefficients"]) == fit.kept
+    finest = data["centres"][data["levels"] == data["levels"].max()]
+    assert abs(finest - (0.6, 0.45)).max() < 0.01
 
 
 def test_the_letters_of_a_formula_are_variables_in_the_script():

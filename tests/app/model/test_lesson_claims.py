@@ -9,6 +9,7 @@ import pytest
 import waveext_core as wx
 from waveext_app.model.experiments import levels
 from waveext_app.model.experiments.az import dissect
+from waveext_app.model.experiments.pictures import Scene
 from waveext_app.model.experiments.slopes import error_trend
 from waveext_app.model.experiments.sweep import Point, rungs
 from waveext_app.model.lesson import shipped_lessons
@@ -266,3 +267,62 @@ def _(state):
     assert slope(wavelet="cdf44") == pytest.approx(-2, abs=0.2)
     for wavelet in ("cdf33", "cdf44"):
         assert slope(wavelet=wavelet, function=FUNCTIONS[2]["Kink"]) > -0.7
+
+
+@claim("local", 1, "largest error is there", "near $-0.5$", "would give $-2$")
+def _(state):
+    assert solved(state).worst == pytest.approx((0.6, 0.45), abs=0.01)
+    outcomes = [solved(state, n=n) for n in (8, 16, 32, 64, 128, 256)]
+    trend = error_trend([Point(o.unknowns, 1, o.error, 1, o.scale) for o in outcomes])
+    assert trend.slope == pytest.approx(-0.5, abs=0.15)
+    assert experiment(state).error_slope == -2
+
+
+@claim("local", 2, "Fewer than 10,000", "below $10^{-6}$", "250,000 stays above $10^{-4}$")
+def _(state):
+    assert solved(state).fit.kept < 10_000 and solved(state).error < 1e-6
+    assert solved(state, refine="uniform", n=512).error > 1e-4
+
+
+@claim("local", 3, "a few hundred", "no more than", "under half as wide")
+def _(state):
+    shown, following = solved(state).fit.levels[state.level :][:2]
+    assert 200 <= len(shown.values) < 1000
+    assert len(following.values) <= len(shown.values)
+    widths = [np.ptp(level.centres[:, 0]) for level in (shown, following)]
+    assert widths[1] < widths[0] / 2
+
+
+@claim("local", 4, "about twice")
+def _(state):
+    before, shown = solved(state).fit.levels[state.level - 1 :][:2]
+    assert len(shown.values) == pytest.approx(2 * len(before.values), rel=0.3)
+
+
+@claim("points", 1, "ten exact values", "hardly wider than the line", "opens wide")
+def _(state):
+    fit = solved(state).fit
+    between = np.linspace(*fit.domain.bounds[0], 200)
+    assert fit.samples == 10 and 1.96 * fit.std(between).max() < 0.02
+    assert 1.96 * fit.std([0, 1]).min() > 0.3
+
+
+@claim("points", 2, "about 0.1", "narrower than their scatter")
+def _(state):
+    fit = solved(state).fit
+    assert fit.noise == pytest.approx(0.1, rel=0.25)
+    assert np.median(fit.std(fit.sample_points()[:, 0])) < fit.noise / 2
+
+
+@claim("points", 3, "misses it", "no warning")
+def _(state):
+    assert solved(state).error > 0.9 and solved(state).fit.std(0.39) < 0.01
+
+
+@claim("points", 4, "Four holes", "large in its middle", "over 90 %")
+def _(state):
+    scene = Scene(solved(state), state.window())
+    std, holes = scene.uncertainty.values, np.isnan(scene.approximation.values)
+    assert np.mean(10 ** scene.error.values[holes] <= 1.96 * std[holes]) > 0.9
+    middle, rim = std[72, 77], std[72, 99]
+    assert len(state.strokes) == 4 and middle > 3 * rim > 0

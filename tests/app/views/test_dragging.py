@@ -132,3 +132,16 @@ def test_a_letter_slides_and_plays_and_an_interval_follows(dashboard):
     wait_until_slope("Math.abs(k - 6) < 0.2")
     d.page.go_back()
     wait_until_slope("Math.abs(k - 3) < 1e-4")
+
+
+def test_points_are_placed_and_dragged_while_the_fit_follows(dashboard):
+    d = dashboard.open(domain="points", function="x - y", points=10)
+    wait_until_domain(d, outside=[(0.92, 0.08)])
+    d.tap((0.92, 0.08))
+    wait_until_domain(d, [(0.92, 0.08)], [(0.93, 0.93)])
+    wait_until_pen(d, "selected == 11")
+    with holding(d, [(0.92, 0.08), (0.93, 0.5), (0.93, 0.93)]):
+        wait_until_domain(d, [(0.93, 0.93)], [(0.92, 0.08)])
+    d.rest()
+    d.click("Undo")
+    wait_until_domain(d, [(0.92, 0.08)], [(0.93, 0.93)])

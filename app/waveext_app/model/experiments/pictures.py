@@ -149,7 +149,7 @@ class Scene:
         dots = self._dots(error=False)
         if dots is not None and self._is_curve:
             dots = dots._replace(points=dots.points * [[1], [0]])
-        shown = replace(shown, limits=(0.0, min(shown.limits[1], peak(std)) or 1.0))
+        shown = replace(shown, limits=(0.0, peak(std) or 1.0))
         if isinstance(self._outcome, PointsOutcome) and not self._is_curve:
             shown = _errors(self._blank, std.squeeze(), self._scale)  # it spans decades
         error = self._outcome.sample(self._axes).error
