@@ -145,3 +145,11 @@ def test_points_are_placed_and_dragged_while_the_fit_follows(dashboard):
     d.rest()
     d.click("Undo")
     wait_until_domain(d, [(0.92, 0.08)], [(0.93, 0.93)])
+
+
+def test_the_point_where_three_slices_meet_is_dragged(dashboard):
+    d = dashboard.open(domain="ball", function="z", n=8)
+    (x,), (y,) = (d.data("approximation.spots")[axis][1:2] for axis in "xy")
+    with holding(d, [(x, y), (x + 0.05, y + 0.05), (x + 0.2, y + 0.2)]):
+        d.wait_for("approximation.image", "model.data.image[0].some(z => Math.abs(z - 0.7) < 0.02)")
+    d.page.wait_for_url(re.compile(r"slice=0\.(69|7)"))
