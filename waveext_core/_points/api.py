@@ -208,7 +208,7 @@ def _spread(choice: Choice, scale: float, sample: Sample, deviation: float) -> S
     std, bounds = scale * np.sqrt(variances), np.transpose([lattice.low, high])
     if (count := len(sample.points)) < _FEW_POINTS:
         # A plane explains so few points too well. Let the values wander like a random walk.
-        axes = [np.linspace(*ends, size) for ends, size in zip(bounds, std.shape, strict=True)]
+        axes = list(map(np.linspace, lattice.low, high, std.shape))
         places = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[..., None, :]
         distances = np.linalg.norm((places - sample.points) / sample.units, axis=-1).min(axis=-1)
         share = (1 - count / _FEW_POINTS) * distances / sample.spacing

@@ -149,7 +149,7 @@ def test_points_are_placed_and_dragged_while_the_fit_follows(dashboard):
 
 def test_the_point_where_three_slices_meet_is_dragged(dashboard):
     d = dashboard.open(domain="ball", function="z", n=8)
-    (x,), (y,) = (d.data("approximation.spots")[axis][1:2] for axis in "xy")
+    (x,), (y,) = (d.data("approximation.point")[axis][1:2] for axis in "xy")
     with holding(d, [(x, y), (x + 0.05, y + 0.05), (x + 0.2, y + 0.2)]):
         d.wait_for("approximation.image", "model.data.image[0].some(z => Math.abs(z - 0.7) < 0.02)")
     d.page.wait_for_url(re.compile(r"slice=0\.(69|7)"))
