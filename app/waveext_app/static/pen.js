@@ -6,13 +6,14 @@ const DIAMOND = [[-0.02, 0], [0, 0.02], [0.02, 0], [0, -0.02]] // the keyboard's
 // By mode. "places" are points on a line.
 const KINDS = { freehand: "outline", disk: "disk", box: "box", intervals: "interval", points: "point", places: "point" }
 
-export default function install({ plot, inbox, trail, handles }, _origin, _data, { index }) {
+export default function install({ plot, inbox, colour }, _origin, _data, { index }) {
   const view = index.find_one(plot)
   const surface = view?.canvas_view.events_el
   if (!surface || surface.has_pen) return
   surface.has_pen = true
 
   const line = connect(inbox)
+  const ink = ink_on(view, colour)
   let mode, operation, pieces, selected // as Python has them
   let drag = null
   let hovering = false
@@ -22,7 +23,6 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
   const is_placing = () => KINDS[mode] == "point"
   const is_on_line = () => mode == "intervals" || mode == "places"
   const outline = (piece) => boundary(piece, plot.y_range)
-  const columns = (points) => ({ x: points.map(([x]) => x), y: points.map(([, y]) => y) })
 
   function pixels_between([x, y], point) {
     const { x_scale, y_scale } = view.frame
@@ -73,7 +73,6 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
     const piece = is_shaping() ? in_hand() : pieces.find(({ id }) => id == selected)
     const is_inked = piece && mode != "off" && (is_shaping() || mode == "move" || hovering)
     const corners = is_inked ? outline(piece) : []
-    trail.data = columns(mark.shown && !is_shaping() ? mark_corners() : corners)
     let shown = hovering || mode == "move" || reach == REACH.finger ? grips() : []
     if (is_shaping()) shown = drag.grip ? grips_of(piece, mode == "move") : []
     if (mode == "points") {
@@ -81,11 +80,7 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
       shown = [...grips().filter((grip) => grip.piece.id != piece?.id), ...held]
     }
     if (is_on_line()) shown = [] // Python draws those, since it knows the curve's axis
-    handles.data = {
-      ...columns(shown.map(({ at }) => at)),
-      marker: shown.map(({ cursor }) => (cursor == "move" ? "circle_cross" : "circle")),
-      size: shown.map(({ cursor }) => (cursor == "move" ? 15 : shown.length > 40 ? 6 : 10)),
-    }
+    ink(mark.shown && !is_shaping() ? mark_corners() : corners, shown)
   }
 
   function start(point, by_finger) {
@@ -195,7 +190,8 @@ export default function install({ plot, inbox, trail, handles }, _origin, _data,
   }
 
   read_settings()
-  if (is_placing()) paint()
+  paint()
+  view.repainted.connect(paint) // the frame may have been zoomed or resized
   plot.properties.tags.change.connect(() => {
     read_settings()
     paint()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from bokeh.models import ColumnDataSource, Line, Patch, Scatter
+from bokeh.models import ColumnDataSource, Line, Scatter
 
 from ..model.sketch import points_of
 from ..model.state import POINTS
@@ -15,27 +15,16 @@ from ..work.store import Store
 from .pointer import Hand
 from .sketchpad import Sketchpad
 
-_INK = "#ff3d71"
-_HANDLE: dict[str, Any] = {"fill_color": "white", "line_color": _INK, "line_width": 2}
+
+_HANDLE: dict[str, Any] = {"fill_color": "white", "line_color": base.INK, "line_width": 2}
 
 
 class Pen:
     def __init__(self, plot: FieldPlot, store: Store, pad: Sketchpad) -> None:
         self._plot, self._store, self._pad = plot, store, pad
         self._marks: ColumnDataSource | None = None
-        model = plot.model
-        # These two live in the browser.
-        trail = ColumnDataSource({"x": [], "y": []}, syncable=False)
-        handles = ColumnDataSource(
-            {"x": [], "y": [], "marker": [], "size": []},
-            name=f"{model.name}.handles",
-            syncable=False,
-        )
-        ink = Patch(fill_color=_INK, fill_alpha=0.06, line_color=_INK, line_width=2)
-        model.add_glyph(trail, ink, level="overlay")
-        model.add_glyph(handles, Scatter(marker="marker", size="size", **_HANDLE), level="overlay")
         hand = Hand(store, self._receive, quiet=True)
-        hand.install(model, "pieces.js", "pen.js", trail=trail, handles=handles)
+        hand.install(plot.model, "pieces.js", "ink.js", "pen.js", colour=base.INK)
         pad.param.watch(lambda *_: self.refresh(), ["corners", "pieces", "selected"])
         store.param.watch(lambda *_: self.refresh(), ["state", "moving"])
         self.refresh()
@@ -61,7 +50,7 @@ class Pen:
                 {"x": [], "y": []}, name=f"{self._plot.model.name}.marks"
             )
             self._edges = self._plot.model.add_glyph(
-                self._marks, Line(line_color=_INK, line_width=2)
+                self._marks, Line(line_color=base.INK, line_width=2)
             )
             self._plot.model.add_glyph(self._marks, Scatter(size=11, **_HANDLE), level="annotation")
         if self._marks is not None:  # the corners so far, or the handles in 1-D

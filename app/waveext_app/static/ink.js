@@ -1,0 +1,27 @@
+// Gives a function that draws an outline and its grips over a plot. As Bokeh glyphs, they would
+// have the plot measure all its labels again at each move of the hand.
+function ink_on(view, colour) {
+  const sheet = document.createElementNS("http://www.w3.org/2000/svg", "svg")
+  sheet.style.cssText = `position: absolute; contain: strict; pointer-events: none;
+    fill: white; stroke: ${colour}; stroke-width: 2; stroke-linejoin: round`
+  view.canvas_view.events_el.append(sheet)
+  let drawn
+
+  return (corners, grips) => {
+    const { x_scale, y_scale, bbox } = view.frame
+    const place = ([x, y]) => [x_scale.compute(x) - bbox.left, y_scale.compute(y) - bbox.top]
+    const handle = ({ at, cursor }) => {
+      const [x, y] = place(at)
+      const radius = cursor == "move" ? 7.5 : grips.length > 40 ? 3 : 5
+      const cross = cursor == "move" ? `<path d="M${x - 7} ${y}h14m-7 -7v14"/>` : ""
+      return `<circle cx="${x}" cy="${y}" r="${radius}"/>${cross}`
+    }
+    const outline = `<polygon points="${corners.map(place)}" fill="${colour}" fill-opacity="0.06"/>`
+    const frame = ["left", "top", "width", "height"].map((side) => [side, `${bbox[side]}px`])
+    const wanted = outline + grips.map(handle).join("")
+    if (drawn == wanted + frame) return
+    drawn = wanted + frame
+    Object.assign(sheet.style, Object.fromEntries(frame))
+    sheet.innerHTML = wanted
+  }
+}
