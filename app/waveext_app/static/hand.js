@@ -49,10 +49,18 @@ function track(view, line, { start, move, end, cancel, hover }) {
     for (const tool of view.model.toolbar.inspectors) tool.setv({ active: allowed }, { sync: false })
   }
 
+  // While their height is flexible, each changed figure has the browser lay out all plots again.
+  function keep_height(kept) {
+    let cards = view.el
+    while (cards && !cards.matches(".cards")) cards = cards.getRootNode().host
+    if (cards) cards.style.minHeight = cards.style.maxHeight = kept ? getComputedStyle(cards).height : ""
+  }
+
   function stop(action, event) {
     if (!last) return
     last = null
     allow_tooltips(true)
+    keep_height(false)
     action(event && locate(event))
   }
 
@@ -63,6 +71,7 @@ function track(view, line, { start, move, end, cancel, hover }) {
     last = point
     surface.setPointerCapture(event.pointerId)
     allow_tooltips(false)
+    keep_height(true)
   })
   surface.addEventListener("touchstart", (event) => last && event.preventDefault(), { passive: false })
   surface.addEventListener("pointermove", (event) => {
