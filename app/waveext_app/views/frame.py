@@ -52,7 +52,6 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
             "curves": state.dimension == 1,
             "present": state.present,
             "enlarged": enlarged,
-            "stale": store.stale,
         }
         root.css_classes = ["explorer", state.scheme, *(name for name in modes if modes[name])]
 

@@ -189,7 +189,8 @@ class Card(pn.Row):
 
     def _write(self) -> None:
         is_stale = self._stale or self._behind
-        set_class(self, "stale", is_stale)
+        # Not a class: Bokeh lays out the whole page again when one changes.
+        self.styles = {"--stale": str(int(is_stale))}
         label = "Out of date" if is_stale else self._preview and f"Preview at n = {self._preview}"
         self._text.html = (
             f'<h2 title="{escape(self._caption)}">{escape(self._title)}</h2>'

@@ -14,6 +14,10 @@ from waveext_app.views import parts
 from waveext_app.views.session import store_from_link
 
 
+def pale(screen):
+    return [card.styles.get("--stale") == "1" for card in screen.visible(parts.Card)]
+
+
 def marked(screen, name):
     return [name in card.css_classes for card in screen.visible(parts.Card)]
 
@@ -29,10 +33,10 @@ def test_any_card_enlarges_and_an_unknown_name_does_nothing(show):
 def test_a_refusal_makes_the_plots_stale_and_a_preview_is_labelled(show):
     screen = show(n=8)
     screen.set("Formula", "x +")
-    assert marked(screen, "stale") == [True] * 4
+    assert pale(screen) == [True] * 4
     assert screen.text().count("Out of date") == 5  # the figures too
     screen.set("Formula", "x")
-    assert not any(marked(screen, "stale")[:3])
+    assert not any(pale(screen)[:3])
     screen.store.preview = 4
     assert screen.text().count("Preview at n = 4") == 3
 

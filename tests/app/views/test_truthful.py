@@ -77,7 +77,7 @@ def test_three_slices_meet_in_one_point(show):
 
 def test_nothing_old_passes_for_current(show, monkeypatch):
     def stale():
-        return sum("stale" in card.css_classes for card in screen.visible(parts.Card))
+        return sum(card.styles.get("--stale") == "1" for card in screen.visible(parts.Card))
 
     monkeypatch.setattr(timing, "_SETTLE_SECONDS", 0)
     monkeypatch.setattr(timing, "rungs", lambda experiment: experiment.ladder()[:1])
