@@ -1,7 +1,8 @@
 """Set up waveext in ./.venv and run it. Needs only Python 3.11 or newer.
 
 python run.py             open the dashboard
-python run.py test        run the tests; further arguments go to pytest
+python run.py test        run the tests that need no browser; further arguments go to pytest
+python run.py test -m browser     run the others
 python run.py check       run ruff, mypy and the check of the layers
 python run.py COMMAND     any waveext command, such as extend, bench or reproduce
 
@@ -76,9 +77,11 @@ def main(arguments: list[str]) -> int:
             or python("-m", "mypy")
         )
     if command == "test":
-        provide_browser()
+        if any("browser" in argument for argument in arguments):
+            provide_browser()
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the two workers fill two cores
-        return python("-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments[1:])
+        options = ("--numprocesses=2", "--dist=worksteal", "-m", "not browser")
+        return python("-m", "pytest", *options, *arguments[1:])
     return python("-m", "waveext_core", *arguments, folder=None)
 
 

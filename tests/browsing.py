@@ -11,6 +11,11 @@ import numpy as np
 
 PATIENCE = 60_000  # milliseconds; only a failing test waits this long
 
+# The timing sweep would keep a core busy after every change.
+_UNTIMED = """from waveext_app import commands
+from waveext_app.views import timing
+timing._SETTLE_SECONDS = 3600
+commands.main()"""
 _PEN = "approximation.pen"
 _MODEL = "window.Bokeh?.documents.at(-1)?.get_model_by_name(name)"
 _COLUMNS = f"""name => {{
@@ -26,9 +31,10 @@ _PIXELS = f"""([name, points]) => {{
 
 
 @contextlib.contextmanager
-def serving(*arguments):
+def serving(*arguments, timed=True):
     """Run ``waveext serve`` on a free port. Gives the process, with ``.url`` and ``.log()``."""
-    command = [sys.executable, "-m", "waveext_core", "serve", "--port", "0", *arguments]
+    program = ["-m", "waveext_core"] if timed else ["-c", _UNTIMED]
+    command = [sys.executable, *program, "serve", "--port", "0", *arguments]
     with (
         tempfile.NamedTemporaryFile() as errors,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,

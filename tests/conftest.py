@@ -10,7 +10,7 @@ from browsing import Dashboard, serving
 
 @pytest.fixture(scope="session")
 def server():
-    with serving() as process:
+    with serving(timed=False) as process:
         yield process
 
 

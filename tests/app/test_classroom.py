@@ -48,7 +48,7 @@ async def lecture(server):
 
 
 def test_thirty_get_their_own_answers_beside_a_heavy_request_which_stops_when_abandoned():
-    with serving() as process:
+    with serving(timed=False) as process:
         asyncio.run(lecture(Server(process.url, process.pid)))
         assert process.log() == ""
 

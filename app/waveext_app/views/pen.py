@@ -15,7 +15,6 @@ from ..work.store import Store
 from .pointer import Hand
 from .sketchpad import Sketchpad
 
-
 _HANDLE: dict[str, Any] = {"fill_color": "white", "line_color": base.INK, "line_width": 2}
 
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 from bokeh.palettes import Viridis256
-from browsing import PATIENCE
+from browsing import PATIENCE, serving
 from playwright.sync_api import expect
 
 import waveext_core as wx
@@ -68,8 +68,15 @@ def test_draw_cut_undo_and_change_the_method(dashboard):
     )
     np.testing.assert_allclose(d.image("extension")[2], fit(x, y), atol=1e-4)
     assert max(d.data("spectrum.peaks")["y"]) == pytest.approx(abs(fit.coefficients).max())
-    d.wait_for("sweep.points", "model.get_length() > 1 && model.data.method[0] == 'reduced-az'")
-    assert d.data("sweep.points")["x"][:2] == [8**2, 16**2]
+
+
+def test_the_timing_plot_follows_the_solver(visit):
+    with serving() as server:
+        d = visit(server.url).open(n=16)
+        d.choose("Solver", "reduced-az")
+        d.wait_for("sweep.points", "model.get_length() > 1 && model.data.method[0] == 'reduced-az'")
+        assert d.data("sweep.points")["x"][:2] == [8**2, 16**2]
+        d.page.goto("about:blank")
 
 
 def assert_painted(d):
