@@ -45,7 +45,7 @@ function track(view, line, { start, move, end, cancel, hover }) {
 
   function allow_tooltips(allowed) {
     // Bokeh takes its tooltips away when the pointer leaves.
-    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerleave", { isPrimary: true }))
+    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerout", { isPrimary: true }))
     for (const tool of view.model.toolbar.inspectors) tool.setv({ active: allowed }, { sync: false })
   }
 

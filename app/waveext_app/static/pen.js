@@ -182,7 +182,7 @@ export default function install({ plot, inbox, colour }, _origin, _data, { index
     else return
     event.preventDefault()
   })
-  surface.addEventListener("pointerleave", (event) => event.isTrusted && set_hovering(false))
+  surface.addEventListener("pointerleave", () => set_hovering(false))
 
   function read_settings() {
     ;[mode, operation] = plot.tags

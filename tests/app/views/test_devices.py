@@ -143,6 +143,7 @@ def test_a_phone_stacks_the_plots_and_draws_by_touch(server, visit):
     assert scrolls(d) == [False, True]
     assert all(a["bottom"] <= b["top"] for a, b in pairwise(places))
     assert min(place["width"] for place in places) > 340
+    assert d.button("Box").first.bounding_box()["x"] < places[0]["right"] - 35
     finger = d.page.context.new_cdp_session(d.page)
 
     def swipe(points, plot):

@@ -48,6 +48,7 @@ def test_pieces_are_drawn_pulled_deleted_and_undone(dashboard):
         wait_until_domain(d, [(0.5, 0.68)], [(0.5, 0.72)])
     wait_until_pen(d, "selected == 0")
     with holding(d, [(0.5, 0.5), (0.45, 0.5), (0.3, 0.5)]):
+        expect(d.page.locator(".bk-Tooltip:visible")).to_have_count(0)
         wait_until_domain(d, [(0.12, 0.5)], [(0.52, 0.5)])
     d.click("Undo")
     wait_until_domain(d, [(0.68, 0.5)], [(0.28, 0.5)])
