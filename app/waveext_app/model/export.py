@@ -67,7 +67,7 @@ def data_file(outcome: Outcome) -> bytes:
     else:
         arrays["coefficients"] = fit.coefficients
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, version=_VERSION, **arrays)
+    np.savez(buffer, version=_VERSION, **arrays)
     return buffer.getvalue()
 
 
