@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import lsqr
 
@@ -260,7 +260,7 @@ class _Forces:
         return loose - self.through(loose)
 
     def _deflection(self, forces: Array) -> Array:
-        return fft.irfftn(fft.rfftn(forces) * self._spectrum, self._shape)
+        return np.fft.irfftn(np.fft.rfftn(forces) * self._spectrum, self._shape, range(forces.ndim))
 
 
 @lru_cache(maxsize=32)
@@ -271,7 +271,9 @@ def _green(laplacian: _Laplacian) -> tuple[Array, Array]:
     axes = zip(laplacian.stiffness, waves, shape, strict=True)
     symbol = np.square(sum(4 * s * np.sin(np.pi / n * k) ** 2 for s, k, n in axes))
     symbol.flat[0] = symbol.ravel()[1:].min() / _MEAN_COMPLIANCE
-    return 1 / symbol, np.tile(fft.irfftn(1 / symbol, shape), (2,) * len(shape))
+    return 1 / symbol, np.tile(
+        np.fft.irfftn(1 / symbol, shape, range(len(shape))), (2,) * len(shape)
+    )
 
 
 def _pairs(array: Array, axis: int) -> tuple[Array, Array]:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import functools
 
 import numpy as np
-from scipy import special
 
 from .._base.types import Array
 from .._wavelets import Refinable
@@ -74,6 +73,8 @@ def _dual(father: Refinable, ndim: int) -> Array:
     They also ignore the periodic Bernoulli polynomial, which is the leading term of the best
     approximation's error. So for a smooth f they come as close as least squares would.
     """
+    from scipy import special
+
     order, t = father.width, midpoints(ndim)
     columns = np.zeros((order, len(t), 2 * order))
     for cell in range(order):
