@@ -4,6 +4,7 @@ from ._approximate.api import compute, estimate
 from ._base.atomic import atomic_write
 from ._base.conventions import angle_unit, holds_classes
 from ._base.processes import Worker, WorkerError, WorkerTimeoutError
+from ._base.threads import blas_threads
 from ._base.types import Array, Bounds, Shape
 from ._discrete.accuracy import off_grid_error
 from ._discrete.arguments import checked_box, checked_choice, checked_domain, checked_positive

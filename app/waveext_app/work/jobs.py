@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeVar
 
 import param
 
+from ..engine import blas_threads
 from .dispatcher import Dispatcher
 from .slots import Progress, Slots
 from .workers import Pool
@@ -75,7 +76,8 @@ class Job:
         progress(0.0, "")
         if place in _POOLS:
             return _POOLS[place].run(task, progress, visitor=self._dispatcher)
-        with _THREADS[place].take(progress):
+        # After a threaded product, BLAS spins on the cores that the browser needs.
+        with _THREADS[place].take(progress), blas_threads(parallel=False):
             return task(progress)
 
     def post(self, callback: Callable[[], object]) -> None:
