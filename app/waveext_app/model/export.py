@@ -58,7 +58,8 @@ def data_file(outcome: Outcome) -> bytes:
         )
         axes = Grid(fit.box, counts, (1,) * fit.ndim).axes()
         extra = _between_samples(outcome, axes)
-    arrays = dict(zip("xyz", axes, strict=False)) | outcome.sample(axes)._asdict() | extra
+    arrays: dict[str, Any] = dict(zip("xyz", axes, strict=False))
+    arrays |= outcome.sample(axes)._asdict() | extra
     if isinstance(outcome, LocalOutcome):
         levels = outcome.fit.levels
         arrays["levels"] = np.repeat(range(len(levels)), [len(each.values) for each in levels])
