@@ -13,7 +13,7 @@ from ..work.outputs import SlowOutput
 from ..work.store import Store
 from . import parts
 from .base import View
-from .figures import line_of
+from .figures import doubt_about, line_of
 from .freshness import Freshness
 from .toolbar import Toolbar
 
@@ -65,8 +65,7 @@ class Calculus(View):
         self._write()
 
     def _write(self, *_: object) -> None:
-        is_stale = self._freshness.stale or self.store.stale
-        doubt = "Out of date" if is_stale else "Preview" if self.store.preview else ""
+        doubt = doubt_about(self.store, stale=self._freshness.stale)
         self._figures.text = line_of(self._values, _EXPLANATIONS, doubt)
 
     def _clear(self) -> None:

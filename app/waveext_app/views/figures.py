@@ -75,6 +75,11 @@ def _line(outcome: Outcome | None, doubt: str = "") -> str:
     return line_of(figures(outcome), _EXPLANATIONS | _OTHER_EXPLANATIONS, doubt)
 
 
+def doubt_about(store: Store, *, stale: bool = False) -> str:
+    """Why figures are not final, if they are not. They may be ``stale`` while the fit is not."""
+    return "Out of date" if stale or store.stale else "Preview" if store.preview else ""
+
+
 def line_of(values: Mapping[str, str], explanations: Mapping[str, str], doubt: str = "") -> str:
     """With a ``doubt``, the figures are pale, and it is said why."""
     cells = "".join(
@@ -100,8 +105,7 @@ class Figures(View):
         outcome = store.solved.outcome if store.solved else None
         if not store.moving:  # a line that comes or goes would resize the plots under the hand
             self._warnings = _warnings(outcome)
-        doubt = "Out of date" if store.stale else "Preview" if store.preview else ""
-        self._figures.text = _line(outcome, doubt) + self._warnings
+        self._figures.text = _line(outcome, doubt_about(store)) + self._warnings
 
 
 class Busy(View):
