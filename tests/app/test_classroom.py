@@ -15,7 +15,7 @@ from tornado.ioloop import IOLoop
 from waveext_app.bench.classroom import SLOW_FORMULA, arrive, change, formula, shows
 from waveext_app.bench.classroom.server import Server
 from waveext_app.bench.classroom.visitor import Visitor
-from waveext_app.views import session
+from waveext_app.views import session, timing
 from waveext_app.work import store
 from waveext_app.work.placement import solve
 from waveext_core._solvers.cascade import cache
@@ -87,8 +87,10 @@ def test_a_slow_browser_gets_its_result_and_nothing_outlives_its_session(in_proc
 
     async def visit(url, stores):
         visitor = await Visitor.connect(url, function=formula(7))
+        await eventually(lambda: stores[0]().runner.running)
+        job = stores[0]().runner._job
         connected.set()
-        await eventually(stores[0]().runner._job.finished.is_set)
+        await eventually(job.finished.is_set)
         await asyncio.sleep(0.1)  # lets the loop try to deliver it too early
         visitor.finish_loading()
         await visitor.until(lambda: shows(visitor, 7))
@@ -97,5 +99,29 @@ def test_a_slow_browser_gets_its_result_and_nothing_outlives_its_session(in_proc
         visitor.close()
         await eventually(lambda: not cache._levels)
         await eventually(lambda: gc.collect() >= 0 and stores[0]() is None)
+
+    in_process(visit)
+
+
+def test_a_change_arrives_though_another_was_being_written(in_process, monkeypatch):
+    monkeypatch.setattr(timing, "_SETTLE_SECONDS", 3600)  # its messages would carry ours along
+
+    async def visit(url, stores):
+        visitor = await arrive(url, 7)
+        dispatcher = stores[0]().dispatcher
+        await eventually(lambda: not dispatcher._is_loading())
+        document = dispatcher._document
+        plot = document.get_model_by_name("approximation")
+        (connection,) = document.session_context.session._subscribed_connections
+        for turns in range(10):  # of the event loop: the second change meets each stage of a write
+            with await connection._socket.write_lock.acquire(), dispatcher.batch():
+                plot.tags = [f"first of {turns}"]
+            for _ in range(turns):
+                await asyncio.sleep(0)
+            with dispatcher.batch():
+                plot.tags = [second := f"second of {turns}"]
+            await visitor.until(lambda second=second: second in visitor.text)
+        visitor.close()
+        await eventually(lambda: document.session_context is None)
 
     in_process(visit)

@@ -15,6 +15,7 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from .connection_probe import ConnectionProbe
+from .follow_up import FollowUp
 
 _RETRY_SECONDS = 0.1
 
@@ -29,6 +30,7 @@ class Dispatcher:
         self._displays: list[Any] = []
         self._changing = threading.RLock()
         self._probe: ConnectionProbe | None = None
+        self._follow_up: FollowUp | None = None
         self._delivering: asyncio.Task[None] | None = None
         self.attach()
 
@@ -43,7 +45,7 @@ class Dispatcher:
                 loop = server.application_context.io_loop
                 self._loop = getattr(loop, "asyncio_loop", loop)
             if document is not self._document:
-                self._document = document
+                self._document, self._follow_up = document, FollowUp(document, self._loop)
                 pn.state.onload(self._schedule)  # `loaded` turns true only after this
         elif display is not None:
             self._displays.append(display)
@@ -53,7 +55,7 @@ class Dispatcher:
             self._schedule()
 
     def detach(self) -> None:
-        self._document = self._loop = self._probe = None
+        self._document = self._loop = self._probe = self._follow_up = None
         self._pending.clear()
         self._displays.clear()
 
@@ -116,6 +118,8 @@ class Dispatcher:
             return
         with set_curdoc(self._document), contextlib.ExitStack() as stack:
             if pn.state.loaded:  # before that, Panel would drop the changes that it holds
+                if self._follow_up is not None:
+                    stack.callback(self._follow_up.postpone)
                 stack.enter_context(pn.io.hold(self._document))
             yield
 
