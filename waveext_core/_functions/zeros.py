@@ -18,7 +18,8 @@ from .search import Searched, scan_axes
 # A zero this near the boundary, relative to the domain's size, is on it: sin x has one at π.
 _ON_BOUNDARY = 1e-5
 _USUAL_ERROR = 1e-6
-_TOUCHING = 0.05  # a double root is this small beside the values two cells away
+_TOUCHING = 0.05  # a double root is this small beside the values nearby
+_REACHES = 2.0 ** np.arange(-4, 2)  # in cells, at which those are looked for
 _EVERYWHERE = "This function is zero on the whole domain, so it has no separate roots."
 
 
@@ -31,6 +32,8 @@ def points(function: Searched, relative_error: float | None) -> Array:
     marks = scan_axes(function, function.domain.bounds, 8)
     marks += [(lows + widths * np.arange(8) / 8).ravel() for lows, widths in function._cells()]
     line = np.unique(np.concatenate(marks))
+    # Between marks that differ by rounding, the function would seem to turn.
+    line = line[np.diff(line, prepend=-np.inf) > 16 * np.spacing(np.abs(function.box).max())]
     lines = [
         np.r_[a, line[line.searchsorted(a, "right") : line.searchsorted(b)], b]
         for a, b in zip(starts, ends, strict=True)
@@ -40,7 +43,8 @@ def points(function: Searched, relative_error: float | None) -> Array:
         raise InputError(_EVERYWHERE)
     error = peak * min(max(4 * (relative_error or _USUAL_ERROR), 1e-14), 1e-4)
     roots = np.concatenate([_on_interval(function, x, error) for x in lines])
-    doubtful = roots[np.abs(_beside(function, roots)).max(axis=0, initial=0) < error / 16]
+    beside = _beside(function, roots, _reach(function, roots, error))
+    doubtful = roots[np.abs(beside).max(axis=0, initial=0) < error / 16]
     if len(doubtful) > 2:
         warnings.warn(
             f"{len(doubtful)} roots between {doubtful[0]:.6g} and {doubtful[-1]:.6g} lie where "
@@ -58,10 +62,11 @@ def _on_interval(function: Searched, x: Array, error: float) -> Array:
     turn = np.flatnonzero(rises[1:] != rises[:-1])
     turns = _turning_points(function, x[turn], x[turn + 2], np.where(rises[turn], 1, -1))
     nodes = np.r_[x[0], np.sort(turns), x[-1]]
-    values, beside = function(nodes), _beside(function, nodes)
+    reach = _reach(function, nodes, error)
+    values, beside = function(nodes), _beside(function, nodes, reach)
     is_root = (abs(values) <= error) & (abs(values) <= _TOUCHING * abs(beside).min(axis=0))
     is_root[1:-1] &= np.sign(beside[0, 1:-1]) == np.sign(beside[1, 1:-1])
-    is_root[[0, -1]] &= _is_flat(function, nodes[[0, -1]])
+    is_root[[0, -1]] &= _is_flat(function, nodes[[0, -1]], reach[[0, -1]])
     beyond = np.clip(
         nodes[[0, -1]] + _ON_BOUNDARY * (x[-1] - x[0]) * np.r_[-1, 1], *function.box[0]
     )
@@ -77,18 +82,28 @@ def _on_interval(function: Searched, x: Array, error: float) -> Array:
 def _merged(function: Searched, roots: Array, error: float) -> Array:
     """A fit's error splits a multiple root into a cluster."""
     middles = (roots[1:] + roots[:-1]) / 2
-    small = np.minimum(error, _TOUCHING * abs(_beside(function, middles)).min(axis=0))
+    beside = _beside(function, middles, _reach(function, middles, error))
+    small = np.minimum(error, _TOUCHING * abs(beside).min(axis=0))
     cluster = np.cumsum(np.r_[False, abs(function(middles)) > small])[: len(roots)]
     return np.bincount(cluster, roots) / np.bincount(cluster)
 
 
-def _is_flat(function: Searched, ends: Array) -> Array:
+def _is_flat(function: Searched, ends: Array, reach: Array) -> Array:
     """Whether the function leaves the ends as x² leaves 0, rather than as x does."""
-    near, far = (abs(_beside(function, ends, cells) - function(ends)) for cells in (1, 2))
+    near, far = (abs(_beside(function, ends, cells) - function(ends)) for cells in (reach / 2, reach))
     return (near < 0.4 * far).all(axis=0)
 
 
-def _beside(function: Searched, x: Array, cells: int = 2) -> Array:
+def _reach(function: Searched, x: Array, error: float) -> Array:
+    """How many cells from each x the function is first clear of its error, or else largest.
+
+    At any fixed distance there could be another root.
+    """
+    sizes = [abs(_beside(function, x, cells)).min(axis=0) for cells in _REACHES]
+    return _REACHES[np.minimum(sizes, error / _TOUCHING).argmax(axis=0)]
+
+
+def _beside(function: Searched, x: Array, cells: Array) -> Array:
     """The values to the left and right. The extension says nothing of f, so it is avoided."""
     coarsest = max(widths[0] for _, widths in function._cells())
     sides = np.clip(x + cells * coarsest * np.c_[[-1, 1]], *function.box[0])

@@ -196,6 +196,24 @@ def test_roots_on_a_line(f, domain, roots):
     assert_allclose(wx.approximate(f, domain).roots(), roots, atol=2e-4)
 
 
+@pytest.mark.parametrize("gap", np.linspace(0.07, 0.13, 7))
+def test_a_root_nearby_does_not_hide_a_double_one_at_an_end(gap):
+    fit = wx.approximate(f"x^2 (x - {gap})^2", (0, 1), wavelet="cdf66")
+    assert_allclose(fit.roots(), [0, gap], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("low", "root", "high"),
+    [
+        (-1.8442386158041644, -0.1660005792675605, 0.04827893578634884),
+        (-0.579072334381654, -0.1664796827506823, 0.01611350481039081),
+    ],
+)
+def test_a_double_root_is_found_where_two_scans_meet(low, root, high):
+    fit = wx.approximate(lambda x: (x - root) ** 2, (low, high), n=32)
+    assert_allclose(fit.roots(), [root], atol=1e-6)
+
+
 def test_roots_in_the_fits_own_error_are_reported():
     with pytest.warns(wx.ApproximationWarning, match="own error"):
         wx.approximate("exp(-100 x^2)", wx.Interval(-1, 1)).roots()
