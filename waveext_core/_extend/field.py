@@ -14,6 +14,7 @@ from .differences import near_gaps
 from .layout import Layout
 from .overshoot import limit_rough, limit_trend
 from .penalty import Penalty
+from .roughness import Roughness
 from .smooth import SmoothFitter, SmoothPart
 
 Report = Callable[[float], object]
@@ -28,7 +29,10 @@ _POLISHING_STEPS = 2  # for the little that a resolving trend leaves
 
 
 class Fitter:
-    """Fits any number of fields that share a mask, each as if it were the only one."""
+    """Fits any number of fields that share a mask, each as if it were the only one.
+
+    ``model`` is the roughness of the last field, if that had no smooth part.
+    """
 
     def __init__(self, known: Array, layout: Layout) -> None:
         self.known, self._smoothing = known, layout.smoothing
@@ -36,9 +40,14 @@ class Fitter:
         self._known = known.squeeze()
         self._wraps = tuple(layout.wraps[axis] for axis in axes)
         self._pad = tuple(layout.pad[axis] for axis in axes)
+        self.model: Roughness | None = None
 
-    def fit(self, values: Array, report: Report) -> Array:
-        """The fit on every cell. ``values`` are real, and ignored in the gaps."""
+    def fit(self, values: Array, report: Report, model: Roughness | None = None) -> Array:
+        """The fit on every cell. ``values`` are real, and ignored in the gaps.
+
+        With a ``model``, the field is taken to be rough in that way, and is not examined.
+        """
+        self.model = model
         sample = values[self.known].astype(float, copy=False)
         low, high = float(sample.min()), float(sample.max())
         if low == high:
@@ -53,16 +62,11 @@ class Fitter:
         data = np.zeros(self._known.shape)
         data[self._known] = sample
 
-        fitted, done = np.zeros(data.shape), 0.0
-        for share, part in self._smooth.fit(data, lambda: report(done)):  # noqa: B023
-            own = self._rough(part, part_of(report, done, share))
-            if part.values is None:
-                limit_rough(own, sample)
-            else:
-                own += part.values
-                limit_trend(own, sample, self._known, part.doubt, part.close)
-            fitted += np.multiply(own, share, out=own)
-            done += share
+        if model is None:
+            fitted = self._in_parts(data, sample, report)
+        else:
+            fitted = self._rough(data, model, report)
+            limit_rough(fitted, sample)
         if self._smoothing == 0:
             fitted[self._known] = sample
         fitted *= size
@@ -70,6 +74,21 @@ class Fitter:
         with np.errstate(over="ignore"):
             np.ldexp(fitted, exponent, out=fitted)
         return fitted.reshape(values.shape)
+
+    def _in_parts(self, data: Array, sample: Array, report: Report) -> Array:
+        fitted, done = np.zeros(data.shape), 0.0
+        for share, part in self._smooth.fit(data, lambda: report(done)):  # noqa: B023
+            model = self._model(part)
+            own = self._rough(part.rest, model, part_of(report, done, share), part.resolved)
+            if part.values is None:
+                limit_rough(own, sample)
+                self.model = model if share == 1 else None
+            else:
+                own += part.values
+                limit_trend(own, sample, self._known, part.doubt, part.close)
+            fitted += np.multiply(own, share, out=own)
+            done += share
+        return fitted
 
     @cached_property
     def _smooth(self) -> SmoothFitter:
@@ -80,22 +99,23 @@ class Fitter:
     def _rim(self) -> int:
         return max(1, int(np.count_nonzero(near_gaps(self._known, self._wraps, 1))))
 
-    def _rough(self, part: SmoothPart, report: Report) -> Array:
-        size = float(np.abs(part.rest).max())
+    def _rough(
+        self, rest: Array, model: Roughness, report: Report, resolved: bool = False
+    ) -> Array:
+        size = float(np.abs(rest).max())
         if size <= 1e-13:
-            return np.zeros(part.rest.shape)
-        model = self._model(part)
+            return np.zeros(rest.shape)
         penalty, trust = self._penalty(model), 1 / model.noise
-        if self._smoothing and not part.resolved:
+        if self._smoothing and not resolved:
             trust = _trust_at_width(penalty, self._smoothing)
-        steps = _POLISHING_STEPS if part.resolved else _MOST_STEPS
+        steps = _POLISHING_STEPS if resolved else _MOST_STEPS
         tolerance = _TOLERANCE**2 * (model.variance / size**2 or 1e-6) * self._rim
-        data = part.rest / size
+        data = rest / size
         fitted = multigrid.solve(penalty, self._known, trust, data, tolerance, steps, report)
         fitted *= size
         return fitted
 
-    def _model(self, part: SmoothPart) -> roughness.Roughness:
+    def _model(self, part: SmoothPart) -> Roughness:
         if part.resolved:
             return roughness.plain(part.rest.ndim)
         model = roughness.estimate(part.energies, noisy=self._smoothing != 0)
@@ -106,7 +126,7 @@ class Fitter:
                 return roughness.estimate(part.energies, noisy=False)
         return model
 
-    def _penalty(self, model: roughness.Roughness) -> Penalty:
+    def _penalty(self, model: Roughness) -> Penalty:
         shape = self._known.shape
         return Penalty(shape, self._wraps, model.stiffness, model.tension, model.rigidity)
 

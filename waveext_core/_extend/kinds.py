@@ -13,6 +13,7 @@ from .arguments import Rules
 from .field import Fitter, Report, part_of
 from .gaps import distances, nearest
 from .layout import Layout
+from .roughness import Roughness
 from .uneven import UnevenFitter
 
 _BEND = 3.0  # cells over which a fill turns to run along a bound
@@ -24,15 +25,19 @@ class Filler:
     def __init__(self, known: Array, layout: Layout, rules: Rules) -> None:
         self.known, self._layout, self._rules = known, layout, rules
 
-    def fit(self, field: Array, report: Report) -> Array:
-        """The fit on every cell."""
+    def fit(self, field: Array, report: Report, like: Filler | None = None) -> Array:
+        """The fit on every cell. If ``like`` has just found the field rough, that is trusted."""
         if self._rules.classes:
             return field.reshape(-1)[self._sources].astype(np.result_type(field, float))
         if self._rules.turn:
             return self._angles(field, self._rules.turn, report)
         if np.iscomplexobj(field):
             return self._complex(field, report)
-        return self._bounded(self._fitter.fit(field, report))
+        return self._bounded(self._fitter.fit(field, report, like.model if like else None))
+
+    @property
+    def model(self) -> Roughness | None:
+        return self._fitter.model
 
     @cached_property
     def distances(self) -> Array:

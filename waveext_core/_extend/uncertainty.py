@@ -56,7 +56,8 @@ class ErrorBars:
 
         rows, errors = [], []
         for count, (trial, cells) in enumerate(self._trials):
-            fit = trial.fit(data, part_of(report, count / len(self._trials), 1 / len(self._trials)))
+            share = 1 / len(self._trials)
+            fit = trial.fit(data, part_of(report, count * share, share), like=self._filler)
             error = fit.reshape(-1)[cells] / size - data.reshape(-1)[cells].astype(fit.dtype) / size
             errors.append(np.abs(wrapped(error, 1) if turn else error))
             rows.append(clues(trial, fit, cells))

@@ -12,6 +12,7 @@ from .._base.types import Array, Shape
 from .axis import AxisMatrix, expand, rows_to_matrix
 from .field import Fitter, Report
 from .layout import Layout
+from .roughness import Roughness
 
 # The lattice has at most this many times the cells of the field, unless it is small anyway.
 _MOST_GROWTH, _SMALL = 6, 1 << 15
@@ -49,11 +50,15 @@ class UnevenFitter:
         lattice = replace(self._even, shape=tuple(shape), pad=tuple(pad))
         self._on_lattice = Fitter(np.ascontiguousarray(known), lattice)
 
-    def fit(self, values: Array, report: Report) -> Array:
+    @property
+    def model(self) -> Roughness | None:
+        return self._on_lattice.model
+
+    def fit(self, values: Array, report: Report, model: Roughness | None = None) -> Array:
         moved = values
         for axis, move in self._moves.items():
             moved = np.moveaxis(move.apply(np.moveaxis(moved, axis, -1)), -1, axis)
-        fitted = expand(self._readers, self._on_lattice.fit(moved, report))
+        fitted = expand(self._readers, self._on_lattice.fit(moved, report, model))
         if self._crowded:
             fitted += self._by_order.fit(values - fitted, lambda _: report(1.0))
         if self._even.smoothing == 0:

@@ -8,6 +8,7 @@ from scipy import ndimage
 import waveext_core as wx
 from waveext_app.bench import uncertainty
 from waveext_app.bench.extend import cases
+from waveext_core._extend import smooth
 
 
 @pytest.mark.parametrize("mask", uncertainty.MASKS)
@@ -18,6 +19,17 @@ def test_the_intervals_cover_real_fields(name, mask):
     filled, std = wx.extend(truth, known, return_std=True)
     assert 92 <= uncertainty.covered((filled - truth)[~known], std[~known]) <= 98
     assert not std[known].any()
+
+
+def test_trials_fill_in_the_way_that_the_field_was_filled(monkeypatch):
+    """Left to themselves, they may take a rough field for smooth, at thirty times the cost."""
+    examined, examine = [], smooth.SmoothFitter.fit
+    monkeypatch.setattr(smooth.SmoothFitter, "fit", lambda *a: examined.append(1) or examine(*a))
+    rough, known = cases.fractal((64, 64), 1.5, 0), cases.MASKS["holes"]((64, 64))
+    wx.extend(rough, known, return_std=True)
+    assert len(examined) == 1
+    wx.extend(np.exp(np.multiply(*cases.unit_grid((64, 64)))), known, return_std=True)
+    assert len(examined) == 4
 
 
 def test_they_grow_with_distance_and_follow_the_roughness():
