@@ -8,8 +8,8 @@ import numpy as np
 from scipy import ndimage
 
 from .._base.types import Array
-from .axis import expand, reduce
-from .multigrid import subdivision
+from .._linalg.axis_matrix import expand, reduce
+from .._linalg.multigrid import subdivision
 
 # A local mean widens until about this share of its cells is known.
 _NEAR, _WIDE = 0.1, 6.0

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .._base.types import Array
+from .._linalg.multigrid import Laplacian
 from . import multigrid, roughness
 from .differences import near_gaps
 from .layout import Layout
@@ -127,8 +128,8 @@ class Fitter:
         return model
 
     def _penalty(self, model: Roughness) -> Penalty:
-        shape = self._known.shape
-        return Penalty(shape, self._wraps, model.stiffness, model.tension, model.rigidity)
+        laplacian = Laplacian(self._known.shape, self._wraps, model.stiffness)
+        return Penalty(laplacian, model.tension, model.rigidity)
 
 
 def part_of(report: Report, start: float, share: float) -> Report:

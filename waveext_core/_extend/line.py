@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from .._base.types import Array
-from .axis import SHORT, AxisMatrix, cached_if_short, rows_to_matrix, spline_values
+from .._linalg.axis_matrix import SHORT, AxisMatrix, cached_if_short, rows_to_matrix
+from .axis import spline_values
 
 ORDER = 8
 

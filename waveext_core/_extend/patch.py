@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._base.types import Array
-from .axis import expand, reduce
+from .._linalg.axis_matrix import expand, reduce
 from .band import Band
 from .line import ORDER, Line
 

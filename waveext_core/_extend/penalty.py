@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.types import Array, Shape
+from .._base.types import Array
+from .._linalg.multigrid import Laplacian
 
 
 @dataclass(frozen=True)
@@ -15,13 +16,10 @@ class Penalty:
     """The matrix Q = L·(L + tension)·(1 + rigidity·L), for L minus the Laplacian on a grid.
 
     Q acts like a membrane over long distances, a thin plate over middling ones and a stiffer
-    plate over short ones. ``stiffness`` weighs L's second difference along each axis. An axis
-    either wraps round or is mirrored at its ends.
+    plate over short ones.
     """
 
-    shape: Shape
-    periodic: tuple[bool, ...]
-    stiffness: tuple[float, ...]
+    laplacian: Laplacian
     tension: float
     rigidity: float
 
@@ -32,44 +30,26 @@ class Penalty:
     @property
     def largest(self) -> float:
         """A bound on the eigenvalues."""
-        axes = zip(self.stiffness, self.shape, strict=True)
-        return self.eigenvalue(4 * sum(stiffness for stiffness, n in axes if n > 1))
+        return self.eigenvalue(self.laplacian.largest)
 
-    def resized(self, shape: Shape) -> Penalty:
-        """The same energy per volume, on a coarser grid over the same box."""
-        axes = zip(self.stiffness, shape, self.shape, strict=True)
-        stiffness = tuple(s * (m / n) ** 2 if m > 1 else 0.0 for s, m, n in axes)
+    @property
+    def coarser(self) -> Penalty:
+        laplacian = self.laplacian.coarser
         # Coarse grids hardly feel the rigidity, and are cheaper without it.
-        rigidity = self.rigidity if self.rigidity * sum(stiffness) > 0.05 else 0.0
-        return replace(self, shape=shape, stiffness=stiffness, rigidity=rigidity)
+        is_felt = self.rigidity * sum(laplacian.stiffness) > 0.05
+        return Penalty(laplacian, self.tension, self.rigidity * is_felt)
 
     def apply(self, field: Array) -> Array:
-        """Q·field. Leading axes beyond ``shape`` stack fields."""
+        """Q·field."""
         # Factor by factor, so that rounding errors are not magnified over wide gaps.
-        result = self._shifted(self._shifted(field, 0.0), self.tension)
+        result = self.laplacian.apply(self.laplacian.apply(field), self.tension)
         if self.rigidity:
-            result = self._shifted(result, 1 / self.rigidity)
+            result = self.laplacian.apply(result, 1 / self.rigidity)
             result *= self.rigidity
         return result
 
     def matrix(self) -> Array:
         """Dense, for the coarsest grid."""
-        size = math.prod(self.shape)
-        return self.apply(np.eye(size).reshape(size, *self.shape)).reshape(size, size)
-
-    def _shifted(self, field: Array, shift: float) -> Array:
-        """(L + shift)·field. Flat slices keep every pass contiguous."""
-        result = field * (2 * sum(self.stiffness) + shift)
-        pairs = np.empty(field.shape, field.dtype)
-        flat, flat_pairs = field.reshape(-1), pairs.reshape(-1)
-        for axis, (stiffness, wraps) in enumerate(zip(self.stiffness, self.periodic, strict=True)):
-            if not stiffness:
-                continue
-            size, stride = self.shape[axis], math.prod(self.shape[axis + 1 :])
-            np.add(flat[: -2 * stride], flat[2 * stride :], out=flat_pairs[stride:-stride])
-            lines, ends = flat.reshape(-1, size, stride), flat_pairs.reshape(-1, size, stride)
-            np.add(lines[:, 1], lines[:, -1 if wraps else 0], out=ends[:, 0])
-            np.add(lines[:, -2], lines[:, 0 if wraps else -1], out=ends[:, -1])
-            pairs *= stiffness
-            result -= pairs
-        return result
+        shape = self.laplacian.shape
+        size = math.prod(shape)
+        return self.apply(np.eye(size).reshape(size, *shape)).reshape(size, size)

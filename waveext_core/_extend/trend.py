@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array, Shape
-from .axis import SHORT
+from .._linalg.axis_matrix import SHORT
 from .level import Level
 from .patch import Prior, Tally
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .._base.types import Array, Shape
-from .axis import AxisMatrix, expand, rows_to_matrix
+from .._linalg.axis_matrix import AxisMatrix, expand, rows_to_matrix
 from .field import Fitter, Report
 from .layout import Layout
 from .roughness import Roughness

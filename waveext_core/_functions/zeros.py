@@ -90,7 +90,9 @@ def _merged(function: Searched, roots: Array, error: float) -> Array:
 
 def _is_flat(function: Searched, ends: Array, reach: Array) -> Array:
     """Whether the function leaves the ends as x² leaves 0, rather than as x does."""
-    near, far = (abs(_beside(function, ends, cells) - function(ends)) for cells in (reach / 2, reach))
+    near, far = (
+        abs(_beside(function, ends, cells) - function(ends)) for cells in (reach / 2, reach)
+    )
     return (near < 0.4 * far).all(axis=0)
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -16,7 +15,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import lsqr
 
-from .._base.types import Array, Shape
+from .._base.types import Array
+from .multigrid import Laplacian, Level
 from .neighbours import combine_neighbours, grown
 
 _LONGEST_RIM = 500
@@ -32,10 +32,8 @@ _BAND_CELLS, _BAND_ITERATIONS = 5, 12
 _NEAR_LEAST = 1.2
 _ALWAYS_MINIMISED = 128**2
 # Conjugate gradients stop once a step gains less than this share of the energy.
-_TOLERANCE = 0.03
+_TOLERANCE = 0.06
 _MAX_ITERATIONS = 60
-# Chebyshev's step lengths for the eigenvalues from 1/12 of the largest up to it.
-_RELAXATION = tuple(24 / (13 + 11 * math.cos(math.pi * (k + 0.5) / 2)) for k in range(2))
 
 
 def continued(
@@ -52,12 +50,14 @@ def continued(
         for n, length in zip(values.shape, lengths, strict=True)
     ]
     scale = max(stiffness) or 1.0
-    laplacian = _Laplacian(values.shape, tuple(each / scale for each in stiffness))
+    laplacian = Laplacian(
+        values.shape, (True,) * values.ndim, tuple(each / scale for each in stiffness)
+    )
     return _continued(laplacian, values, held.astype(np.float32), checkpoint)[0]
 
 
 def _continued(
-    laplacian: _Laplacian, values: Array, cover: Array, checkpoint: Callable[[], object]
+    laplacian: Laplacian, values: Array, cover: Array, checkpoint: Callable[[], object]
 ) -> tuple[Array, float]:
     """Holds the cells with a ``cover`` above a half. Also gives an estimate of the least energy."""
     held = cover > 0.5
@@ -74,7 +74,7 @@ def _continued(
     cover *= 0.5 ** len(laplacian.stiffest)
     if cover.max() > 0.5:
         field, least = _continued(laplacian.coarser, coarse, cover, checkpoint)
-        field = _subdivided(field, laplacian.stiffest)
+        field = laplacian.subdivided(field)
     else:
         field, least = np.full(values.shape, values[held].mean()), 0.0
     np.copyto(field, values, where=held)
@@ -85,73 +85,19 @@ def _continued(
     return field, least
 
 
-@dataclass(frozen=True)
-class _Laplacian:
-    """Minus the sum of the periodic second differences, each times its axis' ``stiffness``."""
-
-    shape: Shape
-    stiffness: tuple[float, ...]
-
-    @property
-    def largest(self) -> float:
-        return 4 * sum(self.stiffness)
-
-    @property
-    def condition(self) -> float:
-        axes = zip(self.stiffness, self.shape, strict=True)
-        return self.largest / min(4 * s * math.sin(math.pi / n) ** 2 for s, n in axes if s)
-
-    @cached_property
-    def stiffest(self) -> list[int]:
-        """The axes to halve: relaxation smooths along no other."""
-        return [axis for axis, s in enumerate(self.stiffness) if s > max(self.stiffness) / 2]
-
-    @cached_property
-    def coarser(self) -> _Laplacian:
-        shape = tuple(n // 2 if axis in self.stiffest else n for axis, n in enumerate(self.shape))
-        axes = zip(self.stiffness, shape, self.shape, strict=True)
-        return _Laplacian(shape, tuple(s * (m / n) ** 2 * (m > 1) for s, m, n in axes))
-
-    def columns(self, cells: Array) -> tuple[Array, sparse.csc_array]:
-        """The rows in which the columns of the marked cells have entries, and that matrix."""
-        own, rows = np.flatnonzero(cells), np.flatnonzero(grown(cells))
-        touched, entries = [own], [2 * sum(self.stiffness)]
-        for axis, line in enumerate(np.unravel_index(own, self.shape)):
-            if stiffness := self.stiffness[axis]:
-                n, stride = self.shape[axis], math.prod(self.shape[axis + 1 :])
-                touched += [own + (((line + by) & (n - 1)) - line) * stride for by in (-1, 1)]
-                entries += [-stiffness, -stiffness]
-        number = np.empty(cells.size, np.int32)
-        number[rows] = np.arange(len(rows))
-        pointers = np.arange(len(own) + 1, dtype=np.int32) * len(entries)
-        return rows, sparse.csc_array(
-            (np.tile(entries, len(own)), number.take(np.stack(touched, 1)).ravel(), pointers),
-            (len(rows), len(own)),
-        )
-
-    def apply(self, field: Array) -> Array:
-        result, sums = field * (2 * sum(self.stiffness)), np.empty_like(field)
-        for axis, stiffness in enumerate(self.stiffness):
-            if stiffness:
-                combine_neighbours(np.add, field, axis, sums)
-                if stiffness != 1:
-                    sums *= stiffness
-                result -= sums
-        return result
-
-
-class _Plate:
+class _Plate(Level):
     """The matrix L² on the ``free`` cells.
 
     A coarser grid keeps only the splines that lie wholly among the free cells, so that every
     grid has the same stencil whatever the shape.
     """
 
-    def __init__(self, laplacian: _Laplacian, free: Array) -> None:
+    def __init__(self, laplacian: Laplacian, free: Array) -> None:
         self._laplacian, self._free = laplacian, free
         self._affected = grown(free)
+        self.inverse = free * np.float32(laplacian.largest**-2)
         self.direct: _Forces | None = None
-        if free.size <= _MOST_DIRECT_CELLS and laplacian.condition <= _WORST_CONDITION:
+        if free.size <= _MOST_DIRECT_CELLS and _condition(laplacian) <= _WORST_CONDITION:
             rim = np.flatnonzero(grown(self._affected) & ~free)
             if len(rim) <= _LONGEST_RIM:
                 self.direct = _Forces(laplacian, rim)
@@ -167,7 +113,7 @@ class _Plate:
         for _ in range(_BAND_CELLS):
             band = grown(band)
         band &= self._free
-        rows, matrix = self._laplacian.columns(band)
+        rows, matrix = _columns(self._laplacian, band)
         change = lsqr(matrix, curvature.take(rows), atol=0, btol=0, iter_lim=_BAND_ITERATIONS)[0]
         field[band] -= change
         curvature.ravel()[rows] -= matrix @ change
@@ -175,7 +121,7 @@ class _Plate:
     def minimise(self, field: Array, curvature: Array, checkpoint: Callable[[], object]) -> float:
         """Lower the energy of ``field`` in place by conjugate gradients, and return it."""
         laplacian, free = self._laplacian, self._free
-        dtype = np.float32 if laplacian.condition <= _WORST_SINGLE else np.float64
+        dtype = np.float32 if _condition(laplacian) <= _WORST_SINGLE else np.float64
         curvature = curvature.astype(dtype, copy=False)
         direction, previous = np.zeros_like(curvature), 1.0
         for _ in range(_MAX_ITERATIONS):
@@ -205,40 +151,25 @@ class _Plate:
             free = np.logical_and(*_pairs(around, axis))
         return _Plate(self._laplacian.coarser, free) if free.any() else None
 
-    @cached_property
-    def _inverse(self) -> Array:
-        return self._free * np.float32(self._laplacian.largest**-2)
+    def apply(self, field: Array) -> Array:
+        return self._laplacian.apply(self._laplacian.apply(field))
+
+    def correction(self, residual: Array) -> Array | float:
+        if self._coarser is None:
+            return 0.0
+        return self._laplacian.subdivided(self._coarser.cycle(self._laplacian.restricted(residual)))
 
     def cycle(self, load: Array) -> Array:
-        """About the inverse times ``load``, of which only the free cells count."""
-        if self.direct is not None:
-            return (self.direct.under(load * self._free) * self._free).astype(load.dtype)
-        field = load * self._inverse
-        field *= _RELAXATION[0]
-        self._relax(field, load, _RELAXATION[1:])
-        if self._coarser is not None:
-            axes = self._laplacian.stiffest
-            coarse = self._coarser.cycle(_restricted(self._residual(field, load), axes))
-            field += _subdivided(coarse, axes)
-        self._relax(field, load, _RELAXATION)
-        return field
-
-    def _residual(self, field: Array, load: Array) -> Array:
-        image = self._laplacian.apply(self._laplacian.apply(field))
-        return np.subtract(load, image, out=image)
-
-    def _relax(self, field: Array, load: Array, lengths: Sequence[float]) -> None:
-        for length in lengths:
-            step = self._residual(field, load)
-            step *= self._inverse
-            step *= length
-            field += step
+        """Only the free cells of ``load`` count."""
+        if self.direct is None:
+            return super().cycle(load)
+        return (self.direct.under(load * self._free) * self._free).astype(load.dtype)
 
 
 class _Forces:
     """The direct solve: point forces on the ``rim``, the held cells that a free one feels."""
 
-    def __init__(self, laplacian: _Laplacian, rim: Array) -> None:
+    def __init__(self, laplacian: Laplacian, rim: Array) -> None:
         self._shape, self._rim = laplacian.shape, rim
         self._spectrum, green = _green(laplacian)
         at = np.ravel_multi_index(np.unravel_index(rim, self._shape), green.shape)
@@ -264,7 +195,7 @@ class _Forces:
 
 
 @lru_cache(maxsize=32)
-def _green(laplacian: _Laplacian) -> tuple[Array, Array]:
+def _green(laplacian: Laplacian) -> tuple[Array, Array]:
     """The spectrum of L⁻², and two periods of its kernel. The mean is left nearly free."""
     shape = laplacian.shape
     waves = np.ix_(*map(np.arange, (*shape[:-1], shape[-1] // 2 + 1)))
@@ -276,28 +207,29 @@ def _green(laplacian: _Laplacian) -> tuple[Array, Array]:
     )
 
 
+def _condition(laplacian: Laplacian) -> float:
+    axes = zip(laplacian.stiffness, laplacian.shape, strict=True)
+    return laplacian.largest / min(4 * s * math.sin(math.pi / n) ** 2 for s, n in axes if s)
+
+
+def _columns(laplacian: Laplacian, cells: Array) -> tuple[Array, sparse.csc_array]:
+    """The rows in which the columns of the marked cells have entries, and that matrix."""
+    own, rows = np.flatnonzero(cells), np.flatnonzero(grown(cells))
+    touched, entries = [own], [2 * sum(laplacian.stiffness)]
+    for axis, line in enumerate(np.unravel_index(own, laplacian.shape)):
+        if stiffness := laplacian.stiffness[axis]:
+            n, stride = laplacian.shape[axis], math.prod(laplacian.shape[axis + 1 :])
+            touched += [own + (((line + by) & (n - 1)) - line) * stride for by in (-1, 1)]
+            entries += [-stiffness, -stiffness]
+    number = np.empty(cells.size, np.int32)
+    number[rows] = np.arange(len(rows))
+    pointers = np.arange(len(own) + 1, dtype=np.int32) * len(entries)
+    return rows, sparse.csc_array(
+        (np.tile(entries, len(own)), number.take(np.stack(touched, 1)).ravel(), pointers),
+        (len(rows), len(own)),
+    )
+
+
 def _pairs(array: Array, axis: int) -> tuple[Array, Array]:
     head = (slice(None),) * axis
     return array[*head, ::2], array[*head, 1::2]
-
-
-def _subdivided(array: Array, axes: Sequence[int]) -> Array:
-    """By the two-scale relation of quadratic B-splines."""
-    for axis in reversed(axes):
-        shape = (*array.shape[:axis], 2 * array.shape[axis], *array.shape[axis + 1 :])
-        own, other, array = 0.75 * array, 0.25 * array, np.empty(shape, array.dtype)
-        for half, shift in zip(_pairs(array, axis), (1, -1), strict=True):
-            np.add(own, np.roll(other, shift, axis), out=half)
-    return array
-
-
-def _restricted(array: Array, axes: Sequence[int]) -> Array:
-    """The transpose of `_subdivided`, scaled to keep constants."""
-    for axis in axes:
-        even, odd = _pairs(array, axis)
-        array = even + odd
-        array *= 3
-        array += np.roll(odd, 1, axis)
-        array += np.roll(even, -1, axis)
-        array *= 0.125
-    return array

@@ -12,10 +12,11 @@ from numpy.polynomial import chebyshev
 from scipy import sparse
 
 from .._base.types import Array, Shape
-from .._extend.axis import AxisMatrix, expand, rows_to_matrix, spline_values
+from .._extend.axis import spline_values
 from .._extend.band import factorisation_flops
 from .._extend.line import Line
 from .._functions import evaluation
+from .._linalg.axis_matrix import AxisMatrix, expand, rows_to_matrix
 from .._wavelets.refinable import BSpline
 
 ORDER = 6

@@ -11,9 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from .._base.types import Array
-from .._extend.axis import AxisMatrix, expand, spline_values
+from .._extend.axis import spline_values
 from .._extend.band import Band
 from .._extend.line import Line
+from .._linalg.axis_matrix import AxisMatrix, expand
 from .lattice import ORDER, Lattice
 
 _RIDGE = 1e-14  # of the penalty's largest eigenvalue: keeps it definite in floating point

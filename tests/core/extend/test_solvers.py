@@ -11,6 +11,7 @@ from waveext_core._extend.differences import Differences
 from waveext_core._extend.line import ORDER, Line
 from waveext_core._extend.patch import Patch, Prior
 from waveext_core._extend.penalty import Penalty
+from waveext_core._linalg.multigrid import Laplacian
 
 
 def second_difference(size, periodic):
@@ -35,7 +36,7 @@ def test_multigrid_finds_the_minimum(periodic, trust):
     identity = np.eye(known.size)
     matrix = laplacian @ (laplacian + 0.1 * identity) @ (identity + 2 * laplacian)
     exact = np.linalg.solve(matrix + trust * np.diag(known.ravel()), trust * data.ravel())
-    penalty = Penalty(shape, periodic, (0.5, 2.0), 0.1, 2.0)
+    penalty = Penalty(Laplacian(shape, periodic, (0.5, 2.0)), 0.1, 2.0)
     found = multigrid.solve(penalty, known, trust, data, 1e-16, 60, lambda done: None)
     np.testing.assert_allclose(found.ravel(), exact, atol=1e-6)
 
