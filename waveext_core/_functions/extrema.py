@@ -16,6 +16,7 @@ from .._base.types import Array, Bounds
 from .._discrete.grid import inside, points_where
 from .._domains import Domain, Polygon
 from .._domains.bisection import bisect
+from .._domains.probes import probe_points
 from .breaks import pieces_of
 from .search import Searched, scan_axes
 
@@ -32,7 +33,10 @@ def highest(function: Searched, sign: int) -> Array:
     domain, axes = function.domain, scan_axes(function, function.domain.bounds, 4)
     step = np.array([line[1] - line[0] for line in axes])
     seeds = [(points, step) for points in _scanned(function, sign, axes)]
-    seeds += [(points, step) for points in _on_pieces(domain)]
+    # Tips, spikes and islands, which a grid can miss. Probes stay a hair short of a corner.
+    seeds.append((probe_points(domain, function.box, np.diff(function.box)[:, 0] / step).T, step))
+    if polygons := [piece._geometry for piece in pieces_of(domain) if isinstance(piece, Polygon)]:
+        seeds.append((shapely.get_coordinates(polygons), step))
     if function.refine == "local":
         seeds += [(lows + widths / 2, widths) for lows, widths in function._cells()]
     seeds = [(_best(function, sign, points, reach), reach) for points, reach in seeds]
@@ -61,18 +65,6 @@ def _scanned(function: Searched, sign: int, axes: list[Array]) -> list[Array]:
         function.domain, np.stack(np.meshgrid(*axes, indexing="ij"))[:, None], mask[None]
     )
     return [np.transpose(points_where(peaks, axes)), rim.T]
-
-
-def _on_pieces(domain: Domain) -> list[Array]:
-    """Corners, spikes and islands, which a grid can miss."""
-    found = []
-    for piece in pieces_of(domain):
-        found.append(_lattice(piece.bounds, 5))
-        if isinstance(piece, Polygon):
-            spacing = piece._geometry.length / 4096
-            found.append(shapely.get_coordinates(shapely.segmentize(piece._geometry, spacing)))
-            found.append(shapely.get_coordinates(shapely.point_on_surface(piece._geometry.geoms)))
-    return [np.concatenate(found)]
 
 
 def _lattice(bounds: Bounds, count: int) -> Array:
