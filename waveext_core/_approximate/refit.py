@@ -16,12 +16,14 @@ from .._functions.approximation import Approximation
 from .._functions.arithmetic import Arithmetic, common_domain
 from .._functions.expansion import Expansion
 from .._functions.function import BoxFunction, Sum
+from .._wavelets import Refinable
 from .api import DEFAULT_TOL, compute
 
 # By dimension. The result is smooth wherever the operands are, so a high order is cheapest.
 _WAVELET = {1: "cdf66", 2: "cdf66", 3: "cdf44"}
 _TOL_RANGE = {1: (1e-12, 1e-6), 2: (1e-9, 1e-3), 3: (1e-5, 1e-2)}
 _SLACK = 8  # an operand's error is rough, and is costly to follow
+_LOOSEST = 0.1
 
 
 def refit(ufunc: np.ufunc, operands: Sequence[Any]) -> Approximation:
@@ -39,7 +41,7 @@ def refit(ufunc: np.ufunc, operands: Sequence[Any]) -> Approximation:
             raise TypeError(f"{ufunc.__name__} gives truth values. Apply it to the fit's values.")
     local = any(fit.refine == "local" for fit in fits)
     options: dict[str, Any] = {"refine": "local"} if local else {}
-    tol = float(np.clip(_SLACK * max(map(_accuracy, fits)), *_TOL_RANGE[first.ndim]))
+    tol = max(map(_tolerance, fits))
     try:
         fit = compute(
             result,
@@ -62,6 +64,13 @@ def _is_complex(operand: Any) -> bool:
     return bool(np.iscomplexobj(operand(*np.mean(operand.box, axis=1)) if is_fit else operand))
 
 
+def _tolerance(fit: BoxFunction) -> float:
+    accuracy, (least, most) = _accuracy(fit), _TOL_RANGE[fit.ndim]
+    if isinstance(fit, Expansion) and min(father.smoothness for father in fit._fathers) < 1:
+        most = max(most, min(_SLACK / 2 * accuracy, _LOOSEST))  # no smooth fit could come closer
+    return float(np.clip(_SLACK * accuracy, least, most))
+
+
 def _accuracy(fit: BoxFunction) -> float:
     """The relative size of a fit's own error."""
     if fit.refine == "local":
@@ -71,15 +80,19 @@ def _accuracy(fit: BoxFunction) -> float:
     assert isinstance(fit, Expansion)
     axes = Grid(fit.box, fit.n, (1,) * fit.ndim).axes(0.5)
     values = np.where(inside(fit.domain, axes), fit.on_grid(*axes), np.nan)
-    # A spline of order p misses by about 2 / (2π)^p of its differences of that order.
-    errors = [
-        np.diff(values, father.width, axis) * 2 / (2 * np.pi) ** father.width
-        for axis, father in enumerate(fit._fathers)
-    ]
+    errors = [_errors_along(values, father, axis) for axis, father in enumerate(fit._fathers)]
     if isinstance(fit, Approximation):
         errors.append(np.array(fit.residual / math.sqrt(max(fit.samples, 1))))
     largest = [np.abs(part[~np.isnan(part)]).max(initial=0) for part in (values, *errors)]
     return max(fit.error_estimate or 0, max(largest[1:]) / largest[0] if largest[0] else 0)
+
+
+def _errors_along(values: Array, father: Refinable, axis: int) -> Array:
+    """A basis of order p misses by a share of the differences of that order."""
+    if father.is_spline:
+        return np.diff(values, father.width, axis) * 2 / (2 * np.pi) ** father.width
+    order = (father.width + 1) // 2
+    return np.diff(values, order, axis) * max(0.8 / 2**order, 0.02)  # measured on db1 to db10
 
 
 Arithmetic._refit = refit

@@ -196,6 +196,25 @@ def test_roots_on_a_line(f, domain, roots):
     assert_allclose(wx.approximate(f, domain).roots(), roots, atol=2e-4)
 
 
+@pytest.mark.parametrize("shift", [0.004, 0.02, 0.1])
+@pytest.mark.parametrize("angle", [0.3, 1.7, 4.0])
+def test_an_extremum_at_the_tip_of_a_crescent(angle, shift):
+    along = np.array([np.cos(angle), np.sin(angle)])
+    fit = wx.approximate(lambda x, y: along[0] * x + along[1] * y, wx.Box([(-1, 1)] * 2), n=16)
+    fit.domain = wx.Disk((0, 0), 1) - wx.Disk(shift * along, 1)
+    assert fit.max() == pytest.approx(shift / 2, abs=1e-5)
+
+
+@pytest.mark.parametrize("wavelet", ["db1", "db2", "db3", "db4", "db6", "cdf11", "cdf33"])
+@pytest.mark.parametrize("domain", [(0, 1), DISK])
+def test_an_operation_asks_no_more_accuracy_than_its_operand_has(domain, wavelet):
+    fit = 0.5 * wx.approximate("exp(x)", domain, wavelet=wavelet, n=64)
+    result = np.sin(fit)
+    assert not result.notes
+    assert max(result.n) <= 512
+    assert result.max_error("sin(exp(x) / 2)") < 10 * fit.max_error("exp(x) / 2")
+
+
 @pytest.mark.parametrize("gap", np.linspace(0.07, 0.13, 7))
 def test_a_root_nearby_does_not_hide_a_double_one_at_an_end(gap):
     fit = wx.approximate(f"x^2 (x - {gap})^2", (0, 1), wavelet="cdf66")
