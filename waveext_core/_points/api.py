@@ -26,7 +26,7 @@ from .._wavelets import Wavelet
 from .arguments import checked_data
 from .footprint import footprint, units_of
 from .lattice import ORDER, Lattice
-from .selection import Choice, Sample, choose
+from .selection import Choice, Sample, choose, roughest_likely
 
 _MARGIN = 0.06  # of the domain's size, fitted on each side; more where the points are few
 _FEW_POINTS = 10
@@ -123,7 +123,9 @@ def compute_points(
     record = Record(
         "points", float(residual), len(what), time.perf_counter() - started, notes=notes
     )
-    spread = functools.partial(_spread, choice, plane.scale, sample, float(what.std()))
+    spread = functools.partial(
+        _spread, choice, plane.scale, sample, float(what.std()), smoothing is None
+    )
     return PointFit(periodic, Wavelet("cdf66"), grid, domain, record, where, noise, spread)
 
 
@@ -200,10 +202,14 @@ def _on_box(lattice: Lattice, coefficients: Array, shape: Shape | None) -> tuple
     return Grid(box, shape, (1,) * len(shape)), values
 
 
-def _spread(choice: Choice, scale: float, sample: Sample, deviation: float) -> Spread:
+def _spread(
+    choice: Choice, scale: float, sample: Sample, deviation: float, is_chosen: bool
+) -> Spread:
+    """``is_chosen`` tells whether the data chose the smoothing."""
     lattice = choice.posterior.lattice
     with blas_threads(parallel=True):
-        variances = choice.posterior.variances(choice.estimate, _STD_STEPS[len(lattice.counts)])
+        estimate = roughest_likely(choice) if is_chosen else choice.estimate
+        variances = choice.posterior.variances(estimate, _STD_STEPS[len(lattice.counts)])
     high = lattice.low + lattice.widths * lattice.counts
     std, bounds = scale * np.sqrt(variances), np.transpose([lattice.low, high])
     if (count := len(sample.points)) < _FEW_POINTS:

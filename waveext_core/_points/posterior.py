@@ -82,14 +82,32 @@ class Posterior:
 
     def variances(self, estimate: Estimate, per_cell: int) -> Array:
         """Of the fit, on a grid with ``per_cell`` steps in each cell."""
-        penalty = self._pairs(self._terms(estimate.model)) * math.exp(estimate.log_strength)
-        covariances = self._band.inverse_pairs(self._band.factorised(self._products + penalty))
+        terms = self._terms(estimate.model) * math.exp(estimate.log_strength)
+        factor = self._band.factorised(self._products + self._pairs(terms))
         lines = [
             line._replace(cells=line.intervals * per_cell + 1, step=1 / per_cell)
             for line in self.lattice.lines
         ]
-        variances = expand([AxisMatrix(line.products()) for line in lines], covariances)
-        return estimate.noise * variances.clip(0)
+        covariances = self._band.inverse_pairs(factor)
+        variances = expand([AxisMatrix(line.products()) for line in lines], covariances).clip(0)
+        splines = [line.splines() for line in lines]
+        for tilt in self._tilts(terms, factor):
+            variances += expand(splines, tilt) ** 2
+        return estimate.noise * variances
+
+    def _tilts(self, terms: Array, factor: Array) -> Array:
+        """Independent changes of the fit, for noise 1, that errors in the plane's slopes cause.
+
+        The plane was taken out of the values, so it adds the trend's term of universal kriging.
+        """
+        shape = self.lattice.shape
+        planes = np.indices(shape, float).reshape(len(shape), -1)
+        planes -= planes.mean(axis=1, keepdims=True)
+        pulls = np.array([_applied(terms, plane.reshape(shape)).ravel() for plane in planes])
+        missed = self._band.solve(factor, pulls)
+        sizes, axes = np.linalg.eigh(pulls @ (planes - missed).T)
+        weights = axes / np.sqrt(sizes.clip(_RIDGE * np.vdot(pulls, planes)))
+        return (weights.T @ missed).reshape(-1, *shape)
 
     def _anchor(self, coefficients: Array) -> None:
         """Solving for a change from these keeps the digits that normal equations would lose."""

@@ -23,6 +23,8 @@ _FIRST_STEP = 1.5
 _GAIN = 6.0  # a fall in deviance that is not chance
 _LUCK = 30.0  # by which a coarse lattice may happen to suit the data, and yet be the worse fit
 _TIE = 0.3
+_HARDLY = 3.84  # a rise in deviance that does not rule a strength out, at 95 %
+_LEAST_STEP = 0.5
 _ORDERS = (2, 3, 4)
 _REACHES = (1, 6, 18, 54, 162)  # as divisors of the diameter
 _ROUNDING = 1e-11
@@ -98,6 +100,22 @@ def choose(
     return best._replace(is_limited=has_detail and smoothing in (None, 0))
 
 
+def roughest_likely(choice: Choice) -> Estimate:
+    """The same model with the least smoothing that the data hardly speak against.
+
+    Few or noisy points often fit pure noise best. Its error bars would rule out any shape.
+    """
+    estimate, best = choice.posterior.estimator(choice.estimate.model), choice.estimate
+    likely, step = best, _LEAST_STEP
+    while step >= _LEAST_STEP and likely.log_strength - step >= _LOG_STRENGTHS[0]:
+        trial = estimate(likely.log_strength - step)
+        if trial.deviance <= best.deviance + _HARDLY:
+            likely, step = trial, min(2 * step, 4)
+        else:
+            step /= 4
+    return likely
+
+
 def _levels(sample: Sample, needed: float) -> Iterator[Lattice]:
     """Halving cells, from the finest level that costs next to nothing to the last affordable."""
 
@@ -159,8 +177,11 @@ def _best_model(
 
     start = coarser.estimate.model if coarser else Model(2, sample.diameter / 6)
     best = fitted(start, cutoff(coarser) if coarser else 2.0)
-    if coarser and posterior.lattice.flops > _CHEAP_FLOPS * (1 if ndim < 3 else 10):
-        return best
+    if coarser:
+        # In 3-D even the first levels are dear, and may be too coarse to choose a model on.
+        is_early = ndim == 3 and best.deviance < coarser.estimate.deviance - _GAIN
+        if posterior.lattice.flops > _CHEAP_FLOPS * (10 if is_early else 1):
+            return best
     tried, waiting = {start: best}, _neighbours(start, sample)
     while waiting:
         if (model := waiting.pop(0)) not in tried:

@@ -79,6 +79,29 @@ def test_the_noise_is_found_and_the_standard_errors_hold():
     assert 0.9 < np.mean(shares) < 0.995
 
 
+@pytest.mark.parametrize("ndim", [1, 2])
+def test_smoothed_to_a_plane_it_has_the_standard_error_of_a_linear_regression(ndim):
+    points, probes = cloud(80, ndim) ** 2, 0.05 + 0.85 * cloud(30, ndim, seed=9)
+    values = points.sum(axis=1) + np.random.default_rng(1).normal(0, 0.2, 80)
+    fit = wx.fit_points(points, values, smoothing=1e3)
+    design, rows = (np.column_stack([np.ones(len(p)), p]) for p in (points, probes))
+    leverage = np.einsum("ij,ji->i", rows, np.linalg.solve(design.T @ design, rows.T))
+    np.testing.assert_allclose(fit.std(*probes.T), fit.noise * np.sqrt(leverage), rtol=0.02)
+
+
+@pytest.mark.parametrize("bend", [0, 0.4])
+def test_the_intervals_hold_where_noise_nearly_hides_the_shape(bend):
+    def f(x, y):
+        return x - 2 * y + bend * np.cos(3 * x + y)
+
+    shares, probes = [], 0.05 + 0.9 * cloud(300, seed=99)
+    for seed in range(16):
+        points, noise = cloud(30, seed=seed), np.random.default_rng(seed + 50).normal(0, 0.2, 30)
+        fit = wx.fit_points(points, f(*points.T) + noise)
+        shares.append(np.mean(abs(fit(*probes.T) - f(*probes.T)) < 1.96 * fit.std(*probes.T)))
+    assert np.mean(shares) > 0.9
+
+
 def test_the_domain_hugs_a_ring_and_the_doubt_grows_in_its_hole():
     points = 2 * cloud(900) - 1
     points = points[abs(np.hypot(*points.T) - 0.8) < 0.2]
