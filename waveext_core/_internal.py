@@ -18,6 +18,7 @@ from ._domains.gallery import GALLERY
 from ._domains.outline import outline
 from ._domains.strokes import polygon_from_stroke
 from ._extend.arrays import fill_layers
+from ._extend.calibration import DEVIATIONS
 from ._extend.doubts import noted
 from ._extend.labelled import markers_of
 from ._files import (

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Array
 from .clues import Clues
 
-_COVERED, _DEVIATIONS = 0.95, 1.96
+_COVERED, DEVIATIONS = 0.95, 1.96  # standard errors that cover so much
 # The error is a product of powers of the clues. With few samples they stay near these, which
 # make it proportional to the data.
 _USUAL_POWERS = np.array([0.2, 0.0, 1 / 3, 1 / 3, 1 / 3])
@@ -29,7 +29,7 @@ def standard_errors(tried: Clues, errors: Array, real: Clues, spread: Array) -> 
     powers = _powers(design, errors, weights)
     level = min(1.0, _COVERED * (1 + 1 / len(errors)))
     ratios = errors * np.exp(-powers @ design)
-    scale = np.quantile(ratios, level, weights=weights, method="inverted_cdf") / _DEVIATIONS
+    scale = np.quantile(ratios, level, weights=weights, method="inverted_cdf") / DEVIATIONS
     std = scale * np.exp(powers @ wanted)
     # Deeper than the trials went, errors grow like a random walk.
     growth = np.sqrt(real.distance / np.quantile(tried.distance, 0.9))

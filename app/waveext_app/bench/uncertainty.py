@@ -11,13 +11,13 @@ import numpy as np
 
 from waveext_core import ApproximationWarning, extend
 
-from ..engine import Array
+from ..engine import DEVIATIONS, Array
 from .extend import cases
 from .table import Table, best_time
 
 MASKS = ("holes", "clouds", "stripes", "scattered", "coast")
 _FIELDS = cases.TUNING_FIELDS + cases.HELD_OUT_FIELDS
-_DEVIATIONS, _MISSED = 1.96, 0.05
+_MISSED = 0.05
 _VARIOGRAMS = ("exponential", "spherical", "linear")
 
 
@@ -30,12 +30,12 @@ def run(quick: bool) -> Iterator[Table]:
 
 def covered(errors: Array, std: Array) -> float:
     """The percentage of errors that lie within the 95 % intervals."""
-    return 100 * float(np.mean(np.abs(errors) <= _DEVIATIONS * std))
+    return 100 * float(np.mean(np.abs(errors) <= DEVIATIONS * std))
 
 
 def interval_score(errors: Array, std: Array) -> float:
     """The mean width plus a charge for each miss (Gneiting and Raftery, 2007). Less is better."""
-    half = _DEVIATIONS * std
+    half = DEVIATIONS * std
     return float(np.mean(2 * half + 2 / _MISSED * np.maximum(np.abs(errors) - half, 0)))
 
 

@@ -28,6 +28,7 @@ from bokeh.models.annotations.legends import ColorBar
 from bokeh.palettes import Inferno256, Viridis256
 from colorcet import b_diverging_bwr_40_95_c42 as diverging
 
+from ..engine import Array
 from ..resources import static
 
 BLUE, ORANGE, GREEN, GREY = "#2f7de1", "#dd6f0b", "#14996b", "#848e9c"
@@ -228,6 +229,13 @@ def set_data(source: ColumnDataSource, **columns: Any) -> None:
     old = source.data
     if old.keys() != columns.keys() or not all(_same(old[k], new) for k, new in columns.items()):
         source.data = columns
+
+
+def set_curves(source: ColumnDataSource, curves: Sequence[Array]) -> None:
+    """Each is (m, 2). A NaN after each keeps a line from joining them."""
+    gap = np.full((1, 2), np.nan)
+    x, y = np.concatenate([gap, *(part for curve in curves for part in (curve, gap))]).T
+    set_data(source, x=x, y=y)
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -110,10 +110,7 @@ class FieldPlot:
             self._raster.show(
                 picture.values, picture.extent, picture.limits, palette, logarithmic=log
             )
-            gap = np.full((1, 2), np.nan)
-            curves = [part for shown in pictures for c in shown.outline for part in (c, gap)]
-            points = np.concatenate([gap, *curves])
-            base.set_data(self._outline, x=points[:, 0], y=points[:, 1])
+            base.set_curves(self._outline, [c for shown in pictures for c in shown.outline])
         remarks = self._marks.show(pictures)
         if self._sides is not None and slices is not None:
             has_room = picture.extent == picture.box  # the free quarter is in view

@@ -93,11 +93,10 @@ class Marks:
                 colour, size = (base.INK, 8) if marker == "circle" else ("white", 14)
                 mark = Scatter(marker=marker, size=size, fill_color=colour, line_color=base.DARK)
                 self._plot.add_glyph(source, mark, level="annotation")
-        gap = np.full((1, 2), np.nan)
-        curves = [part for curve in features.roots for part in (curve, gap)]
+        base.set_curves(self._features[0], features.roots)
         singles = [curve for curve in features.roots if len(curve) == 1]
-        groups = curves, singles, [features.extremes[:1]], [features.extremes[1:]]
-        for source, group in zip(self._features, groups, strict=True):
+        groups = singles, [features.extremes[:1]], [features.extremes[1:]]
+        for source, group in zip(self._features[1:], groups, strict=True):
             x, y = np.concatenate([np.empty((0, 2)), *group]).T
             base.set_data(source, x=x, y=y)
         return "▼ minimum  ▲ maximum"

@@ -16,16 +16,14 @@ from ..work.placement import solve
 from ..work.store import Solved, Store
 from . import parts
 from .base import View
+from .figures import EXPLANATIONS
 from .freshness import Freshness
 from .toolbar import Toolbar
 
 _TITLES = ("Pinned: extension", "Current: extension", "Pinned: error", "Current: error")
 _COLUMNS = {
-    "Maximum error": "The largest error found in the domain.",
-    "Residual": "‖Ax − b‖",
-    "Norm ‖x‖": "The size of the coefficients.",
-    "Roughness": "The root mean square of the Laplacian over the box. Smaller is smoother.",
-    "Solve time": "From the function to the coefficients.",
+    name: EXPLANATIONS[name]
+    for name in ("Maximum error", "Residual", "Norm ‖x‖", "Roughness", "Solve time")
 }
 _HINT = "Change any control: the pinned result stays, and both share their colour scales."
 

@@ -14,7 +14,7 @@ from ..work.store import Store
 from . import parts
 from .base import View
 
-_EXPLANATIONS = {
+EXPLANATIONS = {
     "Residual": "‖Ax − b‖: how far the fit is from the samples, all together.",
     "Maximum error": "The largest error found between the samples and on the boundary.",
     "Norm ‖x‖": "The size of the coefficients. A large one means a wild extension.",
@@ -36,7 +36,7 @@ _OTHER_EXPLANATIONS = {
 
 def figures(outcome: Outcome | None) -> dict[str, str]:
     if outcome is None:
-        return dict.fromkeys(_EXPLANATIONS, "–")
+        return dict.fromkeys(EXPLANATIONS, "–")
     values = (
         number(outcome.fit.residual),
         number(outcome.error),
@@ -46,7 +46,7 @@ def figures(outcome: Outcome | None) -> dict[str, str]:
         f"{outcome.fit.samples:,}",
         duration(outcome.fit.seconds),
     )
-    shown = dict(zip(_EXPLANATIONS, values, strict=True))
+    shown = dict(zip(EXPLANATIONS, values, strict=True))
     if isinstance(outcome, FieldOutcome):
         own = {"RMS error in holes": number(outcome.rms_error)}
         own["Worst error in holes"] = number(outcome.error)
@@ -72,7 +72,7 @@ def _warnings(outcome: Outcome | None) -> str:
 
 
 def _line(outcome: Outcome | None, doubt: str = "") -> str:
-    return line_of(figures(outcome), _EXPLANATIONS | _OTHER_EXPLANATIONS, doubt)
+    return line_of(figures(outcome), EXPLANATIONS | _OTHER_EXPLANATIONS, doubt)
 
 
 def doubt_about(store: Store, *, stale: bool = False) -> str:

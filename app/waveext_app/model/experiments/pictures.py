@@ -12,7 +12,17 @@ import numpy as np
 
 from waveext_core import Domain, InputError, Region
 
-from ...engine import AXIS_NAMES, Array, Bounds, BoxFunction, Grid, inside, outline, points_where
+from ...engine import (
+    AXIS_NAMES,
+    DEVIATIONS,
+    Array,
+    Bounds,
+    BoxFunction,
+    Grid,
+    inside,
+    outline,
+    points_where,
+)
 from .experiment import Outcome
 from .field import FieldExperiment, FieldOutcome
 from .points import PointsOutcome
@@ -26,7 +36,6 @@ _MAX_DOTS = {1: 128, 2: 64}  # along an axis
 _MAX_SCATTERED = 4000
 _SLAB = 0.03  # of the box: points this near to a cut are shown in it
 _SHARED_SPREAD = 3.0
-_BAND = 1.96  # standard errors, for 95 %
 STANDARD_ERROR = "standard error"
 
 
@@ -155,7 +164,7 @@ class Scene:
         error = self._outcome.sample(self._axes).error
         remark = "" if peak(std) else "no gap here: cut a hole"
         if (checked := np.isfinite(error + std)).any():
-            share = np.mean(error[checked] <= _BAND * std[checked])
+            share = np.mean(error[checked] <= DEVIATIONS * std[checked])
             remark = f"95 % intervals hold {100 * share:.0f} % of the truth"
         if isinstance(self._outcome, FieldOutcome) and self._outcome.calibrated[1]:
             remark = "too little data to calibrate" if peak(std) else "codes have no standard error"
@@ -181,7 +190,7 @@ class Scene:
         limits = limits_of(np.concatenate([shown.values, exact[near]]))
         shown = replace(shown, exact=exact if np.isfinite(exact).any() else None, limits=limits)
         if self._with_band and (std := self._outcome.std(self._axes)) is not None:
-            band = _BAND * std.squeeze()
+            band = DEVIATIONS * std.squeeze()
             edges = [shown.values - band, shown.values + band, np.array(limits)]
             edges += [shown.dots.points[1]] if shown.dots else []
             shown = replace(shown, band=band, limits=limits_of(np.concatenate(edges)))

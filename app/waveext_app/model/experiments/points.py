@@ -25,6 +25,7 @@ from ...engine import (
 from ..placing import many_measured
 from .experiment import Experiment, Outcome, Samples
 from .function import true_values
+from .sweep import RUNG_SECONDS
 
 _FEWEST_POINTS = 16
 _MOST_RUNGS = 8
@@ -53,7 +54,10 @@ class PointsExperiment(Experiment):
         return not callable(self.f)
 
     def seconds(self) -> float:
-        return min(0.04 + _SECONDS_PER_POINT[self.ndim] * len(self.values), 15.0)
+        return self._seconds_for(len(self.values))
+
+    def _seconds_for(self, count: int) -> float:
+        return min(0.04 + _SECONDS_PER_POINT[self.ndim] * count, 15.0)
 
     def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
         fit = compute_points(
@@ -74,6 +78,7 @@ class PointsExperiment(Experiment):
             parts = [order[:count] for count in counts if count >= _FEWEST_POINTS]
             return [replace(self, points=self.points[k], values=self.values[k]) for k in parts]
         counts = [_FEWEST_POINTS << 2 * k for k in range(_MOST_RUNGS)]
+        counts = [c for c in counts if self._seconds_for(c) <= max(RUNG_SECONDS, self.seconds())]
         points, values = many_measured(counts[-1], self.domain, self.f, self.noise)
         return [replace(self, points=points[:count], values=values[:count]) for count in counts]
 
