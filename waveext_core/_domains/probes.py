@@ -18,8 +18,10 @@ from .base import Combination, Domain, within
 from .pointwise import spread
 from .polygon import Polygon
 from .raster import Raster
+from .region import Region
 from .repair import polygons_of
 from .shapes import Ball, Box
+from .slivers import in_slivers
 from .tracing import traced
 
 # Relative to a shape's size. Exactly on the edge, f may jump or be 0/0.
@@ -56,7 +58,13 @@ def probe_points(domain: Domain, box: Bounds, counts: Sequence[int]) -> Array:
         found += _near_crossings([piece for piece, _ in pieces], paths)
     points = np.hstack(found)
     points = points[:, within(box, list(points))]
-    return points[:, domain.contains(*points)]
+    points = points[:, domain.contains(*points)]
+    if any(isinstance(piece, Region) for piece, _ in pieces):  # its tips and islands are not known
+        more = in_slivers(
+            domain, points, np.minimum(spacing, np.diff(window)[:, 0] / _FEWEST_ALONG)
+        )
+        points = np.hstack([points, more[:, within(box, list(more))]])
+    return points
 
 
 def _paths(piece: Domain, is_cut: int, window: Array, spacing: Array) -> Iterator[_Path]:

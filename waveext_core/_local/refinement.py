@@ -14,6 +14,7 @@ from .._base.types import Array
 from .._discrete.budget import Cost, check_budget
 from .._discrete.grid import place
 from .._discrete.setup import NoSampleError, Setup
+from .._domains.slivers import in_slivers
 from .._functions.storage import Record
 from .._solvers.base import Job, Solution, Solver
 from .correction import correction
@@ -37,6 +38,7 @@ _STALLED_LEVELS = 4
 _MOST_WHEN_STALLED = 250_000
 _FEWEST_CELLS_WHEN_STALLED = 2**21  # in the box; a coarser level may just not resolve f yet
 _FINEST_CELL_ULPS = 8
+_LANDMARKS_PER_CELL = 4
 _BYTES_PER_CELL = {1: 400, 2: 800, 3: 1600}
 
 
@@ -151,6 +153,7 @@ class _Refinement:
         ones = [1] * samples.grid.ndim
         wanted = IndexSet(children(seeds.dilated(ones, ones).indices))
         self._check_limits(samples, len(wanted))
+        self._explore_slivers(samples, wanted)
         # A feature narrower than the samples' spacing stays in sight through these.
         landmarks = np.hstack([self._landmarks, self._errors.places[:, failing]])
         passed = float(self._errors.largest.max(where=~failing, initial=self._passed))
@@ -167,6 +170,13 @@ class _Refinement:
         changed = fit.cells_under(terms.functions) | IndexSet(children(seeds.indices))
         self._adopt(fit, changed, landmarks)
         self._passed = passed
+
+    def _explore_slivers(self, samples: Samples, wanted: IndexSet) -> None:
+        """A sliver's landmarks are all its samples, so they must get denser as the cells do."""
+        margin = [2 * width for width in self.fit.widths]
+        near = samples.among(wanted.dilated(margin, margin), self._landmarks).coordinates
+        more = in_slivers(samples.domain, near, samples.cell_widths / _LANDMARKS_PER_CELL)
+        self._landmarks = np.hstack([self._landmarks, more])
 
     def _adopt(self, fit: Hierarchy, cells: IndexSet, landmarks: Array | None = None) -> None:
         points = self._landmarks if landmarks is None else landmarks

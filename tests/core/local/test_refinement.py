@@ -1,5 +1,6 @@
 """Local refinement against closed forms, at random points at every distance from the trouble."""
 
+import campaign
 import numpy as np
 import pytest
 
@@ -75,6 +76,17 @@ def test_a_peak_between_the_samples_is_found():
 def test_a_small_island_is_fitted():
     fit = local("cos(x + y)", DISK | wx.Disk((2, 0.3), 0.002), "cdf55")
     assert true_error(fit, lambda x, y: np.cos(x + y), (2, 0.3)) <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(0, 24, 4))
+@pytest.mark.parametrize("shape", [campaign.spikes, campaign.inequality])
+def test_needles_are_fitted_between_their_probes_and_to_their_tips(shape, seed):
+    rng = np.random.default_rng(seed)
+    domain, points = shape(rng)
+    points = points[:, domain.contains(*points)]
+    f = distance(rng.choice(points, axis=1))
+    fit = local(f, domain, "cdf33", tol=1e-4)
+    assert abs(fit(*points) - f(*points)).max() < 2e-4 * f(*points).max()
 
 
 def test_f_is_called_only_in_the_domain_and_may_lack_a_value_at_a_point():
