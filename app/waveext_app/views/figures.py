@@ -1,4 +1,4 @@
-"""The line of figures under the plots, and the busy indicator."""
+"""The line of figures under the plots."""
 
 from __future__ import annotations
 
@@ -106,24 +106,3 @@ class Figures(View):
         if not store.moving:  # a line that comes or goes would resize the plots under the hand
             self._warnings = _warnings(outcome)
         self._figures.text = _line(outcome, doubt_about(store)) + self._warnings
-
-
-class Busy(View):
-    """Floats over the page while a solve takes long, with a button to give it up."""
-
-    def __init__(self, store: Store, *, fixed: bool = False) -> None:
-        super().__init__(store)
-        self._text = parts.markup()
-        self.layout = parts.box(
-            "toast fixed" if fixed else "toast",
-            self._text,
-            parts.button("Cancel", store.stop, "small"),
-            visible=False,
-        )
-        store.runner.param.watch(lambda _: self._show(), "status")
-
-    def _show(self) -> None:
-        status = self.store.runner.status
-        self.layout.visible = status is not None
-        if status is not None:
-            self._text.object = parts.progress(status, "Solving")

@@ -14,7 +14,7 @@ from ..resources import static
 from ..work.store import Store
 from . import parts
 from .address import AddressBar
-from .figures import Busy
+from .toast import Toast
 
 _LEAST_WIDTH = 330  # leaves a map 260 pixels between its axes
 
@@ -24,7 +24,8 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
     signal = Spacer(visible=False)
     signal.js_on_change("tags", script("scheme.js"))
     signals = [signal, AddressBar(store).model] if served else [signal]
-    root = parts.box("", *content, Busy(store, fixed=served).layout, *signals)
+    toast = Toast(store, fixed=served)
+    root = parts.box("", *content, toast.layout, *signals)
     root.stylesheets = [static("theme.css")]
     root.param.update(sizing_mode="stretch_width", min_width=0 if served else _LEAST_WIDTH)
 
@@ -44,6 +45,8 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
                 behind=store.stale and is_solution,
                 preview=store.preview if is_solution and name != "timing" else None,
             )
+        is_embedded = served and view not in ("", "controls")
+        toast.tell_mistakes(is_solution and bool(state.present or enlarged or is_embedded))
         modes = {
             "page": served,
             "single": len(cards) == 1,

@@ -41,6 +41,18 @@ def test_a_refusal_makes_the_plots_stale_and_a_preview_is_labelled(show):
     assert screen.text().count("Preview at n = 4") == 3
 
 
+@pytest.mark.parametrize("mode", [{"present": True}, {"enlarged": "timing"}])
+def test_a_refusal_is_explained_while_the_controls_are_folded_away(show, mode):
+    screen = show(n=8)
+    (toast,) = (row for row in screen.layout.objects if "toast" in row.css_classes)
+    screen.set("Formula", "x +")
+    assert not toast.visible
+    screen.store.update(**mode)
+    assert screen.store.mistake.message in screen.text(toast)
+    screen.set("Formula", "x")
+    assert not toast.visible
+
+
 def test_a_presentation_lasts_through_a_lesson(show):
     screen = show(n=8)
     screen.click("Present")
