@@ -31,8 +31,9 @@ _MEAN_COMPLIANCE = 1e3
 _BAND_CELLS, _BAND_ITERATIONS = 5, 12
 _NEAR_LEAST = 1.2
 _ALWAYS_MINIMISED = 128**2
-# Conjugate gradients stop once a step gains less than this share of the energy.
-_TOLERANCE = 0.06
+# Conjugate gradients stop once a step gains less than this share of the energy. A coarser grid's
+# energy is the yardstick of all finer ones, so it is found more closely.
+_TOLERANCE, _COARSE_TOLERANCE = 0.06, 0.03
 _MAX_ITERATIONS = 60
 
 
@@ -53,11 +54,15 @@ def continued(
     laplacian = Laplacian(
         values.shape, (True,) * values.ndim, tuple(each / scale for each in stiffness)
     )
-    return _continued(laplacian, values, held.astype(np.float32), checkpoint)[0]
+    return _continued(laplacian, values, held.astype(np.float32), _TOLERANCE, checkpoint)[0]
 
 
 def _continued(
-    laplacian: Laplacian, values: Array, cover: Array, checkpoint: Callable[[], object]
+    laplacian: Laplacian,
+    values: Array,
+    cover: Array,
+    tolerance: float,
+    checkpoint: Callable[[], object],
 ) -> tuple[Array, float]:
     """Holds the cells with a ``cover`` above a half. Also gives an estimate of the least energy."""
     held = cover > 0.5
@@ -73,7 +78,7 @@ def _continued(
     coarse *= 0.5 ** len(laplacian.stiffest)
     cover *= 0.5 ** len(laplacian.stiffest)
     if cover.max() > 0.5:
-        field, least = _continued(laplacian.coarser, coarse, cover, checkpoint)
+        field, least = _continued(laplacian.coarser, coarse, cover, _COARSE_TOLERANCE, checkpoint)
         field = laplacian.subdivided(field)
     else:
         field, least = np.full(values.shape, values[held].mean()), 0.0
@@ -81,7 +86,7 @@ def _continued(
     curvature = laplacian.apply(field)
     plate.mend_band(field, curvature)
     if held.size <= _ALWAYS_MINIMISED or plate.energy(curvature) > _NEAR_LEAST * least:
-        least = plate.minimise(field, curvature, checkpoint)
+        least = plate.minimise(field, curvature, tolerance, checkpoint)
     return field, least
 
 
@@ -118,7 +123,9 @@ class _Plate(Level):
         field[band] -= change
         curvature.ravel()[rows] -= matrix @ change
 
-    def minimise(self, field: Array, curvature: Array, checkpoint: Callable[[], object]) -> float:
+    def minimise(
+        self, field: Array, curvature: Array, tolerance: float, checkpoint: Callable[[], object]
+    ) -> float:
         """Lower the energy of ``field`` in place by conjugate gradients, and return it."""
         laplacian, free = self._laplacian, self._free
         dtype = np.float32 if _condition(laplacian) <= _WORST_SINGLE else np.float64
@@ -139,7 +146,7 @@ class _Plate(Level):
             step, previous = slope / stiffness, slope
             field -= np.multiply(step, direction, out=search)
             curvature -= np.multiply(step, bending, out=bending)
-            if step * slope <= _TOLERANCE * free.size * self.energy(curvature):
+            if step * slope <= tolerance * free.size * self.energy(curvature):
                 break
         return self.energy(curvature)
 
