@@ -39,6 +39,7 @@ _MOST_WHEN_STALLED = 250_000
 _FEWEST_CELLS_WHEN_STALLED = 2**21  # in the box; a coarser level may just not resolve f yet
 _FINEST_CELL_ULPS = 8
 _LANDMARKS_PER_CELL = 4
+_BLOCK_CELLS = 12  # a correction reaches no further than this from a wanted cell
 _BYTES_PER_CELL = {1: 400, 2: 800, 3: 1600}
 
 
@@ -173,8 +174,10 @@ class _Refinement:
 
     def _explore_slivers(self, samples: Samples, wanted: IndexSet) -> None:
         """A sliver's landmarks are all its samples, so they must get denser as the cells do."""
-        margin = [2 * width for width in self.fit.widths]
-        near = samples.among(wanted.dilated(margin, margin), self._landmarks).coordinates
+        ones = [1] * samples.grid.ndim
+        blocks = IndexSet(wanted.indices // _BLOCK_CELLS).dilated(ones, ones)
+        own = (samples.positions(self._landmarks) // _BLOCK_CELLS).astype(np.int64)
+        near = self._landmarks[:, blocks.find(own) >= 0]
         more = in_slivers(samples.domain, near, samples.cell_widths / _LANDMARKS_PER_CELL)
         self._landmarks = np.hstack([self._landmarks, more])
 
