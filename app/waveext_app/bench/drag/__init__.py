@@ -7,6 +7,7 @@ import itertools
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -61,6 +62,7 @@ async def _beside_draggers(url: str, seconds: float) -> Table:
     sixth = await arrive(url, 1)
     draggers = [await Visitor.open(url, n=32) for _ in range(_DRAGGERS)]
     for dragger in draggers:  # holding still, so that no timing sweep disturbs the yardstick
+        await dragger.until(partial(_has_plots, dragger))
         await _move(dragger, 0, 0.0)
     constants = itertools.pairwise(itertools.count(1))
     await changes_for(sixth, constants, seconds / 4)
@@ -90,6 +92,10 @@ async def _beside_draggers(url: str, seconds: float) -> Table:
             (_DRAGGERS, median(busy), max(busy), median(busy) / median(idle), rate),
         ],
     )
+
+
+def _has_plots(visitor: Visitor) -> bool:
+    return visitor.column("approximation.image", "image").size > 0
 
 
 async def _move(visitor: Visitor, serial: int, angle: float) -> None:
