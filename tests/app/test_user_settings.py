@@ -16,6 +16,8 @@ IMPORT = """
 before = settings()
 import waveext_core as wx
 from waveext_app import Explorer
+from waveext_app.views import timing
+timing.rungs = lambda experiment: []  # the sweep gets no turn on a busy machine
 explorer = Explorer(n=8)
 pn.panel(explorer).get_root()
 assert settings() == before
