@@ -90,25 +90,23 @@ def _merged(function: Searched, roots: Array, error: float) -> Array:
 
 def _is_flat(function: Searched, ends: Array, reach: Array) -> Array:
     """Whether the function leaves the ends as x² leaves 0, rather than as x does."""
-    near, far = (
-        abs(_beside(function, ends, cells) - function(ends)) for cells in (reach / 2, reach)
-    )
+    near, far = (abs(_beside(function, ends, d) - function(ends)) for d in (reach / 2, reach))
     return (near < 0.4 * far).all(axis=0)
 
 
 def _reach(function: Searched, x: Array, error: float) -> Array:
-    """How many cells from each x the function is first clear of its error, or else largest.
+    """How far from each x the function is first clear of its error, or else largest.
 
     At any fixed distance there could be another root.
     """
-    sizes = [abs(_beside(function, x, cells)).min(axis=0) for cells in _REACHES]
-    return _REACHES[np.minimum(sizes, error / _TOUCHING).argmax(axis=0)]
+    reaches = _REACHES * max(widths[0] for _, widths in function._cells())
+    sizes = [abs(_beside(function, x, reach)).min(axis=0) for reach in reaches]
+    return reaches[np.minimum(sizes, error / _TOUCHING).argmax(axis=0)]
 
 
-def _beside(function: Searched, x: Array, cells: Array) -> Array:
+def _beside(function: Searched, x: Array, reach: Array) -> Array:
     """The values to the left and right. The extension says nothing of f, so it is avoided."""
-    coarsest = max(widths[0] for _, widths in function._cells())
-    sides = np.clip(x + cells * coarsest * np.c_[[-1, 1]], *function.box[0])
+    sides = np.clip(x + reach * np.c_[[-1, 1]], *function.box[0])
     inside = function.domain.contains(sides)
     return function(np.where(~inside & inside[::-1], sides[::-1], sides))
 
