@@ -4,7 +4,7 @@ from ._approximate import refit as _refit  # noqa: F401 (gives fits their arithm
 from ._approximate.api import approximate
 from ._base.errors import ApproximationWarning, InputError, LimitError
 from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
-from ._extend import extend
+from ._fill import extend
 from ._functions.approximation import Approximation
 from ._local import load
 from ._points import fit_points

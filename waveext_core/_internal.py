@@ -17,10 +17,7 @@ from ._domains.base import Combination
 from ._domains.gallery import GALLERY
 from ._domains.outline import outline
 from ._domains.strokes import polygon_from_stroke
-from ._extend.arrays import fill_layers
 from ._extend.calibration import DEVIATIONS
-from ._extend.doubts import noted
-from ._extend.labelled import markers_of
 from ._files import (
     DOMAIN_SUFFIXES,
     FIELD_SUFFIXES,
@@ -49,6 +46,9 @@ from ._files.field import Axis, Index, direction_of, parts_of
 from ._files.formats import OPTIONS
 from ._files.lattice import is_even
 from ._files.writing import gathered
+from ._fill.arrays import fill_layers
+from ._fill.doubts import noted
+from ._fill.labelled import markers_of
 from ._formula import (
     MAX_LENGTH,
     formula_source,

@@ -1,5 +1,1 @@
-"""Filling the gaps of gridded data."""
-
-from .api import extend
-
-__all__ = ["extend"]
+"""The numerics of `extend`: fitting one field of plain numbers, and its error bars."""

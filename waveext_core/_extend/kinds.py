@@ -9,11 +9,11 @@ import numpy as np
 from scipy import ndimage
 
 from .._base.types import Array
-from .arguments import Rules
 from .field import Fitter, Report, part_of
 from .gaps import distances, nearest
 from .layout import Layout
 from .roughness import Roughness
+from .rules import ValueRules
 from .uneven import UnevenFitter
 
 _BEND = 3.0  # cells over which a fill turns to run along a bound
@@ -22,7 +22,7 @@ _BEND = 3.0  # cells over which a fill turns to run along a bound
 class Filler:
     """Fits the fields that share a mask, and keeps what depends on the mask alone."""
 
-    def __init__(self, known: Array, layout: Layout, rules: Rules) -> None:
+    def __init__(self, known: Array, layout: Layout, rules: ValueRules) -> None:
         self.known, self._layout, self._rules = known, layout, rules
 
     def fit(self, field: Array, report: Report, like: Filler | None = None) -> Array:

@@ -8,15 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from .._base.types import Array
-from .arguments import Rules
 from .calibration import standard_errors
 from .clues import Clues, gather
 from .differences import thinned
-from .doubts import Doubts
 from .field import Report, part_of
 from .gaps import distances
 from .kinds import Filler, wrapped
 from .layout import Layout
+from .rules import ValueRules
 
 _HIDDEN = 0.3  # the share of the known cells that copies of the gaps hide, at most
 _MOST_SAMPLES = 6000
@@ -27,20 +26,21 @@ _PLENTY = 200_000  # cells, for which a single trial will do if the gaps are not
 
 
 class ErrorBars:
-    """For the fields that share a mask."""
+    """For the fields that share a mask.
 
-    def __init__(self, filler: Filler, layout: Layout, rules: Rules) -> None:
+    ``uncalibrated`` says that the known cells were too few for the trials to be trusted.
+    """
+
+    def __init__(self, filler: Filler, layout: Layout, rules: ValueRules) -> None:
         self._filler, self._layout, self._rules = filler, layout, rules
+        self.uncalibrated = False
 
-    def estimate(
-        self, data: Array, fitted: Array, wanted: Array, doubts: Doubts, report: Report
-    ) -> Array:
+    def estimate(self, data: Array, fitted: Array, wanted: Array, report: Report) -> Array:
         """The standard error of ``fitted`` in the ``wanted`` cells."""
         known, turn = self._filler.known, self._rules.turn
         std = np.full(known.shape, np.nan)
         if self._rules.classes or np.count_nonzero(known) < 3:
-            doubts.classes |= self._rules.classes
-            doubts.uncalibrated |= not self._rules.classes
+            self.uncalibrated |= not self._rules.classes
             return std
         sample = data[known].astype(fitted.dtype)
         size = turn or float(np.abs(sample / 2 - sample[0] / 2).max()) or 1.0
@@ -62,7 +62,7 @@ class ErrorBars:
             errors.append(np.abs(wrapped(error, 1) if turn else error))
             rows.append(clues(trial, fit, cells))
         tried, real = Clues(*np.hstack(rows)), clues(self._filler, fitted, np.flatnonzero(wanted))
-        doubts.uncalibrated |= bool(
+        self.uncalibrated |= bool(
             len(tried.distance) < _FEWEST_SAMPLES
             or np.median(real.distance) > _FURTHEST * tried.distance.max()
         )

@@ -13,17 +13,17 @@ import numpy as np
 from .._base.errors import InputError, LimitError
 from .._base.threads import blas_threads
 from .._base.types import Array
+from .._extend.field import Report, part_of
+from .._extend.gaps import gap_sizes
+from .._extend.kinds import Filler
+from .._extend.layout import Layout
+from .._extend.spline import as_approximation
+from .._extend.uncertainty import ErrorBars
 from .._functions.approximation import Approximation
 from .._solvers.base import Progress
 from .arguments import Rules, check_size, result_dtype
 from .doubts import Doubts
-from .field import Report, part_of
-from .gaps import gap_sizes
-from .kinds import Filler
-from .layout import Layout
 from .markers import stray_markers
-from .spline import as_approximation
-from .uncertainty import ErrorBars
 
 NEIGHBOURS = 4  # the layers on each side from which an empty one is filled
 
@@ -165,9 +165,9 @@ class Stack:
                 fitted = self._filler.fit(data, part_of(report, 0, share))
             if self._rules.std and wanted.any():
                 self._bars = self._bars or ErrorBars(self._filler, self._inner, self._rules)
-                std = self._bars.estimate(
-                    data, fitted, wanted, self.doubts, part_of(report, 1 / 3, 2 / 3)
-                )
+                std = self._bars.estimate(data, fitted, wanted, part_of(report, 1 / 3, 2 / 3))
+                self.doubts.uncalibrated |= self._bars.uncalibrated
+                self.doubts.classes |= self._rules.classes
         inner = tuple(map(slice, known.shape))
         _store(fitted, results[0][inner], self._rules.bounds)
         np.copyto(results[0][inner], data, where=known)

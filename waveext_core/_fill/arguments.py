@@ -14,15 +14,12 @@ import numpy as np
 from .._base.errors import InputError, LimitError
 from .._base.types import Array, Shape
 from .._discrete.budget import MAX_BYTES
-from .layout import Layout, Pad
+from .._extend.cost import working_bytes
+from .._extend.layout import Layout, Pad
+from .._extend.rules import ValueRules
 from .markers import Markers
-from .uneven import lattice_shape
 
-# Peak memory of the costliest fields, smooth ones with fine detail. Rough ones take 120 a cell.
-_BYTES_PER_CELL = 290
-_BYTES_PER_CELL_OF_AXIS = 600
 _BYTES_PER_COEFFICIENT = 32
-_BYTES_PER_ERROR_BAR = 100
 _TURNS = {"degrees": 360.0, "radians": 2 * math.pi}
 _EVEN = 1e-3  # of a step: coordinates are often stored rounded
 
@@ -50,15 +47,12 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Rules:
+class Rules(ValueRules):
     """Which cells are gaps, which of them are filled, and with what kind of value."""
 
     markers: Markers
     max_gap: float
     max_distance: float
-    bounds: tuple[float, float]
-    turn: float | None  # the period of values that wrap round
-    classes: bool
     std: bool
     max_bytes: float
 
@@ -120,14 +114,14 @@ def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> R
             chosen[0],
         )
     return Rules(
-        markers,
-        _cells(options.max_gap, "max_gap"),
-        _cells(options.max_distance, "max_distance"),
-        _bounds(options.bounds, markers.valid),
-        _TURNS[angles] if angles else None,
-        classes,
-        bool(options.return_std),
-        float(limit),
+        markers=markers,
+        max_gap=_cells(options.max_gap, "max_gap"),
+        max_distance=_cells(options.max_distance, "max_distance"),
+        bounds=_bounds(options.bounds, markers.valid),
+        turn=_TURNS[angles] if angles else None,
+        classes=classes,
+        std=bool(options.return_std),
+        max_bytes=float(limit),
     )
 
 
@@ -187,12 +181,7 @@ def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
 def check_size(layout: Layout, rules: Rules, fields: int, dtype: np.dtype[Any], fit: bool) -> None:
     """Refuse work whose peak memory would pass the limit, before any is taken."""
     limit = rules.max_bytes
-    widened = [n + 2 * sum(pad) for n, pad in zip(layout.shape, layout.pad, strict=True)]
-    if layout.is_uneven and math.prod(widened) < limit:
-        axes = zip(widened, lattice_shape(layout), layout.padded_shape, strict=True)
-        widened = [n * max(fine, own) // own for n, fine, own in axes]
-    need = math.prod(widened) * (_BYTES_PER_CELL + rules.std * _BYTES_PER_ERROR_BAR)
-    need += max(widened) * _BYTES_PER_CELL_OF_AXIS
+    need = working_bytes(layout, rules.std, limit)
     need += math.prod(layout.padded_shape) * fields * (dtype.itemsize * (1 + rules.std) + 2)
     if fit:
         need += math.prod(layout.basis_shape) * _BYTES_PER_COEFFICIENT * (1 + (dtype.kind == "c"))

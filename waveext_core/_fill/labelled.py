@@ -12,6 +12,7 @@ import numpy as np
 from .._base import conventions
 from .._base.errors import InputError
 from .._base.types import Array
+from .._extend.layout import Layout
 from .arguments import (
     Options,
     as_numbers,
@@ -24,7 +25,6 @@ from .arguments import (
 )
 from .arrays import Labels, Result, fill_array, is_sorted
 from .doubts import warn
-from .layout import Layout
 from .markers import Markers
 from .stack import NoDataError
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
+from .._extend.layout import Layout
 from .arguments import Rules, check_size, result_dtype
-from .layout import Layout
 from .stack import NEIGHBOURS, NoDataError, Source, Stack
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Array, Shape
+from .._extend.layout import Layout
 from .._functions.approximation import Approximation
 from .arguments import (
     Options,
@@ -21,7 +22,6 @@ from .arguments import (
     is_instance,
     result_dtype,
 )
-from .layout import Layout
 from .lazy import fill_lazily
 from .markers import Markers
 from .stack import NoDataError, Source, Stack
