@@ -1,6 +1,7 @@
 """What each release offered is still there: names, arguments, flags, link parameters, commands.
 
-`released/COMMIT.json` is what `interface` gave on that release. The files never change.
+`released/COMMIT.json` holds what `interface` gave on that release, with examples of each link
+parameter (its default first) and of the settings of `Explorer`. The files never change.
 ``panel serve app`` is driven in a browser in app/test_server.py.
 """
 
@@ -15,14 +16,22 @@ import sysconfig
 from importlib.metadata import entry_points
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import waveext_app
 import waveext_core as wx
 from waveext_app.model import link
 
-RELEASES = [json.loads(path.read_text()) for path in Path(__file__).parent.glob("released/*.json")]
-OPERATORS = ("__call__", "__or__", "__and__", "__sub__", "__panel__")
+RELEASES = [
+    pytest.param(json.loads(path.read_text()), id=path.stem)
+    for path in sorted(Path(__file__).parent.glob("released/*.json"))
+]
+BINARY = ("or", "and", "add", "sub", "mul", "truediv", "pow")
+OPERATORS = (
+    *("__call__", "__panel__", "__neg__", "__pos__", "__abs__"),
+    *(f"__{side}{name}__" for name in BINARY for side in ("", "r")),
+)
 COMMANDS = ("serve", "extend", "bench", "reproduce")
 
 
@@ -35,7 +44,8 @@ def arguments(function):
 
 def members(thing):
     """The arguments of each public method, and None for each other public attribute."""
-    inherited = set(dir(type(thing).__base__)) if isinstance(thing, waveext_app.Explorer) else set()
+    has_foreign_base = isinstance(thing, waveext_app.Explorer | tuple)
+    inherited = set(dir(type(thing).__base__)) if has_foreign_base else set()
     names = [name for name in dir(thing) if not name.startswith("_") and name not in inherited]
     found = {}
     for name in (*names, *(name for name in OPERATORS if name in dir(thing))):
@@ -47,9 +57,17 @@ def members(thing):
 def examples():
     disk = wx.Disk((0, 0), 1)
     fit = wx.approximate("x y", disk, n=16)
+    local = wx.approximate("x^2", disk, tol=1e-3, refine="local")
+    line = np.linspace(0, 1, 12)
     return {
         "Approximation": fit,
         "derivative": fit.derivative(),
+        "laplacian": fit.laplacian(),
+        "local fit": local,
+        "local derivative": local.derivative(),
+        "local level": local.levels[0],
+        "point fit": wx.fit_points(line, np.exp(line)),
+        "fit of a field": wx.extend([1, 2, np.nan, 4, 5], return_fit=True)[1],
         "Ball": wx.Ball((0, 0, 0), 1),
         "Box": wx.Box([(0, 1), (0, 1)]),
         "Disk": disk,
@@ -60,6 +78,7 @@ def examples():
         "Problem": wx.Problem(disk, n=16),
         "Wavelet": wx.Wavelet("cdf33"),
         "InputError": wx.InputError("message"),
+        "LimitError": wx.LimitError("message"),
         "Explorer": waveext_app.Explorer("x", "disk", n=16),
     }
 
@@ -85,8 +104,9 @@ def interface():
     found |= {f"solver {name}": None for name in wx.solvers()}
     found |= {f"wavelet {name}": None for name in wx.wavelets()}
     for command in ("", *COMMANDS):
-        for flag in re.findall(r"(?m)^  (--[\w-]+)", help_text(command)):
+        for flag, choices in re.findall(r"(?m)^  (--[\w-]+)(?: \[?\{(.*?)\})?", help_text(command)):
             found[f"waveext {command} {flag}"] = None
+            found |= {f"waveext {command} {flag} {c}": None for c in choices.split(",") if c}
     return found
 
 
@@ -122,6 +142,16 @@ def test_every_link_parameter_is_read_and_written(release):
             assert complaints == []
             written = link.parameters(link.encode(state)).get(name)
             assert written == text or (written is None and text == texts[0]), (name, text)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_setting_of_the_explorer_reaches_the_fit(release):
+    for settings in release.get("settings", []):
+        fit = waveext_app.Explorer("x", "interval", **settings).fit
+        assert fit(0.3) == pytest.approx(0.3, abs=1e-3)
+        assert fit.wavelet.name == settings.get("wavelet", "cdf33")
+        for name in {"solver", "basis", "refine"} & settings.keys():
+            assert getattr(fit, name) == settings[name]
 
 
 @pytest.mark.parametrize("release", RELEASES)
