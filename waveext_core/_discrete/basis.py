@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from .._base.types import Array, Shape
-from .._linalg.banded import Banded, apply_all, apply_all_transposed
+from .._linalg.axis_operator import apply_all, apply_all_transposed
+from .._linalg.banded import Banded
 from .._wavelets import Wavelet
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._base.types import Array
-from .._linalg.axis_matrix import expand, reduce
+from .._linalg.axis_operator import apply_all, apply_all_transposed
 from .._linalg.multigrid import subdivision
 
 # A local mean widens until about this share of its cells is known.
@@ -63,13 +63,13 @@ def _local_means(sums: Array, wraps: tuple[bool, ...]) -> list[Array]:
             for n, each in zip(shape, wraps, strict=True)
         ]
         transfers.append([None, *halving])
-        levels.append(reduce(transfers[-1], levels[-1]))
+        levels.append(apply_all_transposed(transfers[-1], levels[-1]))
     results = []
     for share in (_NEAR, _WIDE):
         means = levels[-1][1:] / levels[-1][0]
         for level, transfer in zip(levels[-2::-1], transfers[::-1], strict=True):
             weight = share * sums[0].size / level[0].size
-            means = expand(transfer, means * weight)
+            means = apply_all(transfer, means * weight)
             means += level[1:]
             means /= level[0] + weight
         results.append(means)

@@ -67,7 +67,7 @@ class Line(NamedTuple):
 
     def products(self) -> sparse.csr_array:
         """Row i holds φ_k·φ_l at cell i, for each pair."""
-        pieces = [_products(self, first).matrix.T for first in range(0, self.cells, SHORT)]
+        pieces = [_products(self, first).matrix().T for first in range(0, self.cells, SHORT)]
         return sparse.vstack(pieces, format="csr")
 
     def difference_products(self) -> Array:

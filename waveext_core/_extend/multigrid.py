@@ -8,11 +8,13 @@ import numpy as np
 from scipy import linalg
 
 from .._base.types import Array
-from .._linalg.multigrid import Level
+from .._linalg.conjugate_gradients import Iteration, conjugate_gradients
+from .._linalg.multigrid import VCycle
 from .penalty import Penalty
 
 _COARSEST_CELLS = 150
 _FEWEST_STEPS = 2
+_ROUNDING = 1e-28  # in the energy
 # Single precision halves the time of a cycle, but drowns the penalty over very wide gaps.
 _LONGEST_SINGLE = 8192
 _FINE_SWEEPS, _COARSE_SWEEPS = 2, 3
@@ -34,30 +36,32 @@ def solve(
     """
     dtype = np.float32 if max(data.shape) <= _LONGEST_SINGLE else np.float64
     weights = known * dtype(trust)
-    finest = _Level(penalty, weights, _FINE_SWEEPS)
+    finest = _Grid(penalty, weights, _FINE_SWEEPS)
     field = np.where(known, data, finest.spread(data.astype(dtype), known.astype(dtype)))
-    residual = -penalty.apply(field)
-    direction, previous = np.zeros_like(field), 1.0
-    for step in range(most_steps):
-        report(1 - 0.8**step)
-        smoothed = finest.cycle(residual.astype(dtype)).astype(float, copy=False)
-        excess = float(np.vdot(residual, smoothed))  # estimates the distance from the minimum
-        if excess <= 1e-28:
-            break
-        direction *= excess / previous
-        direction += smoothed
+
+    def apply(direction: Array) -> Array:
         image = penalty.apply(direction)
-        image += np.multiply(weights, direction, out=smoothed)
-        length = excess / float(np.vdot(direction, image))
-        field += np.multiply(length, direction, out=smoothed)
-        if excess <= tolerance and step + 1 >= _FEWEST_STEPS:
-            break
-        residual -= np.multiply(length, image, out=image)
-        previous = excess
+        image += weights * direction
+        return image
+
+    def is_close(state: Iteration) -> bool:
+        report(1 - 0.8**state.steps)
+        return state.excess <= tolerance and state.steps >= _FEWEST_STEPS
+
+    report(0.0)
+    conjugate_gradients(
+        apply,
+        lambda residual: finest.cycle(residual.astype(dtype)).astype(float, copy=False),
+        field,
+        -penalty.apply(field),
+        max_steps=most_steps,
+        stop_before=lambda state: state.excess <= _ROUNDING,
+        stop_after=is_close,
+    )
     return field
 
 
-class _Level(Level):
+class _Grid(VCycle):
     """Q + diag(weights) on one grid.
 
     Coarse corrections are cut off at pinned cells. The energy that this costs is lumped into
@@ -76,7 +80,7 @@ class _Level(Level):
         pinning = _PINNING * penalty.largest
         self._free = pinning / (weights + pinning)
         lumped = self._grid.restricted(weights * self._free)
-        self._coarser: _Level = _Level(penalty.coarser, lumped, _COARSE_SWEEPS)
+        self._coarser: _Grid = _Grid(penalty.coarser, lumped, _COARSE_SWEEPS)
 
     def spread(self, sums: Array, counts: Array) -> Array:
         """A first guess: the mean of the data nearby, from the finest level that has any."""

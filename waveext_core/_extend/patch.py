@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._base.types import Array
-from .._linalg.axis_matrix import expand, reduce
+from .._linalg.axis_operator import apply_all, apply_all_transposed
 from .band import Band
 from .line import ORDER, Line
 
@@ -61,12 +61,12 @@ class Patch:
         self._products = weights = self._weights.astype(float)
         for axis, line in enumerate(lines):
             self._products = line.summed_products(self._products, axis)
-        self._coverage = reduce(self._splines, weights)
+        self._coverage = apply_all_transposed(self._splines, weights)
         self._band = Band(lines)
         # Random signs estimate the trace of the hat matrix (Hutchinson).
         count = min(max(1, 8000 // int(known.sum())), 32, max(1, 100_000 // known.size))
         signs = np.random.default_rng(0).integers(0, 2, (count, *known.shape), np.int8) * 2 - 1
-        self._probes = [reduce(self._splines, weights * sign) for sign in signs]
+        self._probes = [apply_all_transposed(self._splines, weights * sign) for sign in signs]
 
     def fit(self, data: Array, prior: Prior) -> tuple[Array, Tally]:
         """The fit on all cells of the block. ``data`` must be finite in the gaps."""
@@ -75,11 +75,13 @@ class Patch:
         for line in self._lines:
             penalty = np.tensordot(penalty, line.difference_products(), (0, 0))
         factor = self._band.factorised(self._products + penalty)
-        rights = np.array([reduce(self._splines, data * self._weights), *self._probes])
+        rights = np.array(
+            [apply_all_transposed(self._splines, data * self._weights), *self._probes]
+        )
         rights = rights.reshape(len(rights), -1)
         solutions = self._band.solve(factor, rights)
         coefficients = solutions[0].reshape(self._coverage.shape)
-        fitted = expand(self._splines, coefficients)
+        fitted = apply_all(self._splines, coefficients)
         left = data - fitted
         weight = float(self._coverage.sum())
         return fitted, Tally(
@@ -92,14 +94,14 @@ class Patch:
         )
 
     def _nearness(self, known: Array) -> Array:
-        gaps = reduce(self._splines, 1.0 - known)
+        gaps = apply_all_transposed(self._splines, 1.0 - known)
         far = gaps < 0.05 * min(self._volume, gaps.max())
         ring = [(ORDER, ORDER) if line.periodic else (0, 0) for line in self._lines]
         distance = ndimage.distance_transform_edt(np.pad(far, ring, "wrap"))
         distance = distance[
             tuple(slice(a, a + n) for (a, _), n in zip(ring, far.shape, strict=True))
         ]
-        return expand(self._splines, np.maximum(np.exp(-_DECAY * distance), _LEAST_WEIGHT))
+        return apply_all(self._splines, np.maximum(np.exp(-_DECAY * distance), _LEAST_WEIGHT))
 
     def _difference(self, array: Array, axis: int) -> Array:
         if self._lines[axis].periodic:

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from .._base.types import Array, Shape
-from .._linalg.axis_matrix import AxisMatrix, expand, rows_to_matrix
+from .._linalg.axis_matrix import AxisMatrix, rows_to_matrix
+from .._linalg.axis_operator import apply_all
 from .field import Fitter, Report
 from .layout import Layout
 from .roughness import Roughness
@@ -58,7 +59,7 @@ class UnevenFitter:
         moved = values
         for axis, move in self._moves.items():
             moved = np.moveaxis(move.apply(np.moveaxis(moved, axis, -1)), -1, axis)
-        fitted = expand(self._readers, self._on_lattice.fit(moved, report, model))
+        fitted = apply_all(self._readers, self._on_lattice.fit(moved, report, model))
         if self._crowded:
             fitted += self._by_order.fit(values - fitted, lambda _: report(1.0))
         if self._even.smoothing == 0:

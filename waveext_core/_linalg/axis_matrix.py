@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -45,20 +45,26 @@ def rows_to_matrix(columns: Array, entries: Array, width: int) -> sparse.csr_arr
 class AxisMatrix:
     """A sparse matrix with a narrow, slanted band, to multiply arrays by along one axis.
 
-    Unlike `Banded` it need be neither periodic nor of any special size. It is cut into dense
-    tiles for the same reason: BLAS wins although it multiplies many zeros.
+    This `AxisOperator`, unlike `Banded`, need be neither periodic nor of any special size. It is
+    cut into dense tiles for the same reason: BLAS wins although it multiplies many zeros.
     """
 
     def __init__(self, matrix: sparse.sparray) -> None:
-        self.matrix = matrix
+        self._matrix = matrix
+
+    def matrix(self) -> sparse.csr_array:
+        return sparse.csr_array(self._matrix)
+
+    def apply_transpose(self, array: Array, axis: int) -> Array:
+        return self._transposed.apply(array, axis)
 
     @cached_property
-    def transposed(self) -> AxisMatrix:
-        return AxisMatrix(self.matrix.T)
+    def _transposed(self) -> AxisMatrix:
+        return AxisMatrix(self._matrix.T)
 
     @cached_property
     def _tiles(self) -> list[tuple[slice, slice | Array, Array]]:
-        matrix, tiles = sparse.csr_array(self.matrix), []
+        matrix, tiles = self.matrix(), []
         height = matrix.shape[0]
         row_of = np.repeat(np.arange(height), np.diff(matrix.indptr))
         for first in range(0, height, _TILE_ROWS):
@@ -73,14 +79,15 @@ class AxisMatrix:
         return tiles
 
     def apply(self, array: Array, axis: int) -> Array:
+        axis %= array.ndim
         before, after = array.shape[:axis], array.shape[axis + 1 :]
-        height = self.matrix.shape[0]
+        height = self._matrix.shape[0]
         source = array.reshape(math.prod(before), array.shape[axis], math.prod(after))
         if source.shape[0] * source.shape[2] < 16:  # too few lines to repay a loop over tiles
             lines = source.transpose(1, 0, 2).reshape(source.shape[1], -1)
-            product = (self.matrix @ lines).reshape(height, len(source), -1)
+            product = (self._matrix @ lines).reshape(height, len(source), -1)
             return np.ascontiguousarray(product.transpose(1, 0, 2)).reshape(*before, height, *after)
-        dtype = np.result_type(source.dtype, self.matrix.dtype)
+        dtype = np.result_type(source.dtype, self._matrix.dtype)
         result = np.empty((len(source), height, source.shape[2]), dtype)
         for rows, columns, tile in self._tiles:
             if source.shape[2] == 1:
@@ -88,20 +95,3 @@ class AxisMatrix:
             else:
                 np.matmul(tile, source[:, columns], out=result[:, rows])
         return result.reshape(*before, height, *after)
-
-
-def expand(factors: Sequence[AxisMatrix | None], array: Array) -> Array:
-    """Multiply by a factor along each axis; None leaves an axis alone."""
-    # The last axis is the slowest to work along, so it goes while the array is small.
-    for axis, factor in reversed(list(enumerate(factors))):
-        if factor is not None:
-            array = factor.apply(array, axis)
-    return array
-
-
-def reduce(factors: Sequence[AxisMatrix | None], array: Array) -> Array:
-    """The transpose of `expand`."""
-    for axis, factor in enumerate(factors):
-        if factor is not None:
-            array = factor.transposed.apply(array, axis)
-    return array

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -70,20 +69,6 @@ class Banded:
         columns = np.arange(self.taps.start, self.taps.stop + self.step * (TILE - 1))
         tile = self.taps.at(columns - self.step * np.arange(TILE)[:, None])
         return _Tiling(tile, self.step * TILE, self.taps.start)
-
-
-def apply_all(factors: Sequence[Banded], array: Array) -> Array:
-    """The Kronecker product of ``factors`` times the leading axes of ``array``."""
-    # The last axis is the slowest to work along, so it goes while the array is small.
-    for axis in reversed(range(len(factors))):
-        array = factors[axis].apply(array, axis)
-    return array
-
-
-def apply_all_transposed(factors: Sequence[Banded], array: Array) -> Array:
-    for axis, factor in enumerate(factors):
-        array = factor.apply_transpose(array, axis)
-    return array
 
 
 class _Dense:

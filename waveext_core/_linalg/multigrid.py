@@ -1,7 +1,4 @@
-"""Multigrid for polynomials in the Laplacian, over grids of quadratic B-splines.
-
-The thin plate of `approximate` and the penalty of `extend` are both solved with it.
-"""
+"""Multigrid for polynomials in the Laplacian, over grids of quadratic B-splines."""
 
 from __future__ import annotations
 
@@ -14,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array, Shape
-from .axis_matrix import AxisMatrix, cached_if_short, expand, reduce, rows_to_matrix
+from .axis_matrix import AxisMatrix, cached_if_short, rows_to_matrix
+from .axis_operator import apply_all, apply_all_transposed
 from .neighbours import combine_neighbours
 
 _SMOOTHED_SPAN = 12.0  # relaxation aims at the eigenvalues within this factor of the largest
@@ -66,11 +64,11 @@ class Laplacian:
 
     def subdivided(self, coarse: Array) -> Array:
         """From the coarser grid to this one."""
-        return expand(self._transfer(coarse.dtype), coarse)
+        return apply_all(self._transfer(coarse.dtype), coarse)
 
     def summed(self, field: Array) -> Array:
         """The transpose of `subdivided`."""
-        return reduce(self._transfer(field.dtype), field)
+        return apply_all_transposed(self._transfer(field.dtype), field)
 
     def restricted(self, field: Array) -> Array:
         """`summed`, scaled to keep constants."""
@@ -90,8 +88,11 @@ class Laplacian:
         return {}
 
 
-class Level(ABC):
-    """A matrix on one grid. ``inverse`` is about that of its largest eigenvalue, cell by cell."""
+class VCycle(ABC):
+    """A matrix on one grid, and the multigrid cycle that roughly inverts it.
+
+    ``inverse`` is about that of the matrix's largest eigenvalue, cell by cell.
+    """
 
     inverse: Array
     sweeps = 2

@@ -16,7 +16,7 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import lsqr
 
 from .._base.types import Array
-from .multigrid import Laplacian, Level
+from .multigrid import Laplacian, VCycle
 from .neighbours import combine_neighbours, grown
 
 _LONGEST_RIM = 500
@@ -90,7 +90,7 @@ def _continued(
     return field, least
 
 
-class _Plate(Level):
+class _Plate(VCycle):
     """The matrix L² on the ``free`` cells.
 
     A coarser grid keeps only the splines that lie wholly among the free cells, so that every

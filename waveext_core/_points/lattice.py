@@ -16,7 +16,8 @@ from .._extend.axis import spline_values
 from .._extend.band import factorisation_flops
 from .._extend.line import Line
 from .._functions import evaluation
-from .._linalg.axis_matrix import AxisMatrix, expand, rows_to_matrix
+from .._linalg.axis_matrix import AxisMatrix, rows_to_matrix
+from .._linalg.axis_operator import apply_all
 from .._wavelets.refinable import BSpline
 
 ORDER = 6
@@ -56,7 +57,7 @@ class Lattice:
         sums = self._by_cell(points, weights, ORDER, lambda t: spline_values(ORDER, t)[1])
         indices = [(np.arange(count)[:, None] + np.arange(ORDER)).ravel() for count in self.counts]
         gather = [rows_to_matrix(i[:, None], np.ones((len(i), 1)), i[-1] + 1).T for i in indices]
-        return expand([AxisMatrix(matrix) for matrix in gather], sums)
+        return apply_all([AxisMatrix(matrix) for matrix in gather], sums)
 
     def summed_products(self, points: Array) -> Array:
         """Σ φ_k·φ_l over the points, for each pair.
@@ -78,7 +79,7 @@ class Lattice:
             entries = np.tile(series, (line.intervals, 1))
             gather.append(rows_to_matrix(line.pair(cell + i, cell + j), entries, line.pairs).T)
         moments = self._by_cell(points, np.ones(len(points)), terms, basis)
-        return expand([AxisMatrix(matrix) for matrix in gather], moments)
+        return apply_all([AxisMatrix(matrix) for matrix in gather], moments)
 
     def _by_cell(
         self, points: Array, weights: Array, terms: int, basis: Callable[[Array], Array]

@@ -14,7 +14,8 @@ from .._base.types import Array
 from .._extend.axis import spline_values
 from .._extend.band import Band
 from .._extend.line import Line
-from .._linalg.axis_matrix import AxisMatrix, expand
+from .._linalg.axis_matrix import AxisMatrix
+from .._linalg.axis_operator import apply_all
 from .lattice import ORDER, Lattice
 
 _RIDGE = 1e-14  # of the penalty's largest eigenvalue: keeps it definite in floating point
@@ -89,10 +90,10 @@ class Posterior:
             for line in self.lattice.lines
         ]
         covariances = self._band.inverse_pairs(factor)
-        variances = expand([AxisMatrix(line.products()) for line in lines], covariances).clip(0)
+        variances = apply_all([AxisMatrix(line.products()) for line in lines], covariances).clip(0)
         splines = [line.splines() for line in lines]
         for tilt in self._tilts(terms, factor):
-            variances += expand(splines, tilt) ** 2
+            variances += apply_all(splines, tilt) ** 2
         return estimate.noise * variances
 
     def _tilts(self, terms: Array, factor: Array) -> Array:

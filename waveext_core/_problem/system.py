@@ -19,7 +19,8 @@ from .._base.types import Array
 from .._discrete.grid import Grid
 from .._discrete.sampling import Sampler
 from .._discrete.setup import Setup
-from .._linalg.banded import Banded, apply_all, apply_all_transposed
+from .._linalg.axis_operator import apply_all, apply_all_transposed
+from .._linalg.banded import Banded
 from . import supports
 from .assembly import cross_gram, selection, synthesis_rows, take_columns, without_empty_columns
 

@@ -50,7 +50,7 @@ def test_a_patch_solves_its_normal_equations(periodic, intervals):
     lines = [
         Line(n, m, m / n / 2, m / n, p) for n, m, p in zip(shape, intervals, periodic, strict=True)
     ]
-    design = sparse.kron(*(line.splines().matrix for line in lines)).toarray()
+    design = sparse.kron(*(line.splines().matrix() for line in lines)).toarray()
 
     def differences(line, order):
         matrix = np.eye(line.size)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._discrete.basis import ScalingBasis
-from ..._linalg.banded import Banded, apply_all
+from ..._linalg.axis_operator import apply_all
+from ..._linalg.banded import Banded
 from ..._linalg.taps import Taps
 
 # The inverse decays exponentially and only preconditions, so its tail can go.
