@@ -64,6 +64,17 @@ def reach(state, solver):
     return rungs(experiment(state, solver=solver))[-1].n
 
 
+def assert_largest_error_is_in_view(state):
+    """By a margin: of two equal errors, rounding would choose the one that gets the ring."""
+    outcome, low, high = solved(state), np.array(state.zoom[::2]), np.array(state.zoom[1::2])
+    assert (low < outcome.worst).all() and (outcome.worst < high).all()
+    rim = outcome.fit.domain.bounds[0][1] - 0.5
+    angles = np.linspace(0, 2 * np.pi, 20_001)
+    points = 0.5 + rim * np.transpose([np.cos(angles), np.sin(angles)])
+    x, y = points[((points < low) | (points > high)).any(axis=1)].T
+    assert np.abs(outcome.fit(x, y) - np.exp(x) * np.cos(y)).max() < 0.8 * outcome.error
+
+
 @pytest.mark.parametrize(
     ("lesson", "step"),
     [(name, i + 1) for name, each in shipped_lessons().items() for i in range(len(each.steps))],
@@ -210,16 +221,15 @@ def _(state):
     assert solved(state).error == pytest.approx(2, abs=0.01)
 
 
-@claim("residual", 2, "below $10^{-5}$", "above $10^{-3}$", "sliver")
+@claim("residual", 2, "below $10^{-4}$", "above $10^{-2}$", "sliver", "The ring marks it")
 def _(state):
     outcome = solved(state)
-    assert outcome.fit.residual < 1e-5 and outcome.error > 1e-3
-    assert (state.zoom[::2] < np.array(outcome.worst)).all()
-    assert (state.zoom[1::2] > np.array(outcome.worst)).all()
+    assert outcome.fit.residual < 1e-4 and outcome.error > 1e-2
     x, y = np.meshgrid(*[np.linspace(0, 1, 401)] * 2)
     ((low, high), _), spacing = outcome.fit.domain.bounds, 1 / (state.n * state.oversampling)
     within = np.hypot(x - 0.5, y - 0.5) < (high - low) / 2 - spacing
-    assert np.abs(outcome.fit(x, y) - np.exp(x * y))[within].max() < 1e-5
+    assert np.abs(outcome.fit(x, y) - np.exp(x) * np.cos(y))[within].max() < 1e-5
+    assert_largest_error_is_in_view(state)
 
 
 @claim("residual", 3, "Twice the oversampling", "more than a hundredfold", "residual even grows")
