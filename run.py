@@ -30,6 +30,14 @@ def python(*arguments: str, folder: Path | None = ROOT) -> int:
     return subprocess.call([str(PYTHON), *arguments], cwd=folder)
 
 
+def become_python(*arguments: str) -> int:
+    """Run in place of this process, so that whatever stops it stops the server too."""
+    if os.name == "nt":  # there, exec starts another process and lets this one end
+        return python(*arguments, folder=None)
+    sys.stdout.flush()
+    os.execv(PYTHON, [str(PYTHON), *arguments])
+
+
 def install(extra: str) -> bool:
     """Install the project with an extra, unless this pyproject.toml was installed already."""
     project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
@@ -82,7 +90,7 @@ def main(arguments: list[str]) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the two workers fill two cores
         options = ("--numprocesses=2", "--dist=worksteal", "-m", "not browser")
         return python("-m", "pytest", *options, *arguments[1:])
-    return python("-m", "waveext_core", *arguments, folder=None)
+    return become_python("-m", "waveext_core", *arguments)
 
 
 if __name__ == "__main__":

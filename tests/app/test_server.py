@@ -123,3 +123,24 @@ def test_panel_serve_app_and_the_loss_of_the_server(visit):
             process.kill()
     dashboard.page.get_by_text("connection to the server was lost").wait_for()
     assert dashboard.button("Reload").is_visible()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace a process")
+def test_stopping_run_py_stops_the_server():
+    started = f"""if True:
+        import sys
+        sys.path.insert(0, {str(ROOT)!r})
+        import run
+        run.PYTHON, run.install = sys.executable, lambda extra: True
+        run.main(["serve", "--port", "0"])"""
+    with subprocess.Popen([sys.executable, "-c", started], stdout=subprocess.PIPE) as process:
+        port = int(re.search(rb"localhost:(\d+)", process.stdout.readline())[1])
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.terminate()
+        process.wait(60)
+        try:
+            with pytest.raises(ConnectionRefusedError):
+                socket.create_connection(("127.0.0.1", port))
+        finally:
+            for child in filter(psutil.Process.is_running, children):
+                child.kill()
