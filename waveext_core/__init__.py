@@ -1,14 +1,13 @@
 """Approximate functions and data on domains of any shape with wavelets on a bounding box."""
 
-from ._approximate import refit as _refit  # noqa: F401 (gives fits their arithmetic)
 from ._approximate.api import approximate
+from ._approximate.loading import load
+from ._approximate.problem import Problem
 from ._base.errors import ApproximationWarning, InputError, LimitError
 from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
 from ._fill import extend
 from ._functions.approximation import Approximation
-from ._local import load
 from ._points import fit_points
-from ._problem import Problem
 from ._solvers import solvers
 from ._wavelets import Wavelet, wavelets
 

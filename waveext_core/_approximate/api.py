@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import time
 import warnings
 from typing import Any
 
-import numpy as np
-
 from .._base.errors import ApproximationWarning
-from .._discrete.accuracy import Error
 from .._discrete.arguments import BoxLike, PerAxis, checked_choice, checked_domain, checked_positive
 from .._discrete.budget import MAX_BYTES, MAX_SECONDS, Cost
-from .._discrete.grid import place
 from .._discrete.sampling import Function, Sampler
 from .._discrete.setup import Setup, Weights
 from .._domains import DomainLike
-from .._functions.approximation import Approximation, Record
-from .._local import fit_locally
+from .._functions.approximation import Approximation
 from .._solvers import solver_for
-from .._solvers.base import Job, Progress
+from .._solvers.base import Job, Progress, Solver
 from .._wavelets import Wavelet
-from .diagnosis import thin_parts, wrapping
-from .refinement import FIRST_N, error_of, refine_uniformly, solve
-
-DEFAULT_TOL = 1e-6
+from .fitting import run
+from .own_solver import OwnSolver, own_solver
+from .refinement import FIRST_N
 
 
 def approximate(
@@ -36,7 +29,7 @@ def approximate(
     tol: float | None = None,
     refine: str = "uniform",
     oversampling: PerAxis | None = None,
-    solver: str = "cascade",
+    solver: str | OwnSolver = "cascade",
     weights: Weights = None,
     box: BoxLike | None = None,
     basis: str = "wavelet",
@@ -70,7 +63,8 @@ def approximate(
     oversampling
         Samples per basis function along an axis: 4 by default, 2 in 3-D.
     solver
-        One of `solvers`.
+        One of `solvers`, or your own: ``solver(problem, b)`` gets a `Problem` and a real
+        right-hand side, and returns the coefficients.
     weights
         For the AZ solvers: ``"adaptive"``, or one weight per level, coarse to fine.
     box
@@ -124,7 +118,7 @@ def compute(
     n: PerAxis | None = None,
     tol: float | None = None,
     refine: str = "uniform",
-    solver: str = "cascade",
+    solver: str | Solver | OwnSolver = "cascade",
     max_seconds: float = MAX_SECONDS,
     max_bytes: float = MAX_BYTES,
     progress: Progress | None = None,
@@ -132,41 +126,18 @@ def compute(
     **options: Any,
 ) -> Approximation:
     """`approximate` with its warnings left in ``notes``, since catching them is not thread-safe."""
-    started = time.perf_counter()
     domain = checked_domain(domain)
     ndim = domain.ndim
     setup = Setup.checked(domain, wavelet=wavelet, n=FIRST_N[ndim] if n is None else n, **options)
-    method = solver_for(solver, setup)
+    method = _method(solver, setup)
     limit = Cost(
         checked_positive(max_seconds, "max_seconds"), checked_positive(max_bytes, "max_bytes")
     )
     job = Job(setup, Sampler(f, ndim), progress or (lambda fraction, text: None), limit, reuse)
     if tol is not None:
         tol = checked_positive(tol, "tol")
-    if checked_choice(refine, ("uniform", "local"), "refine") == "local":
-        return fit_locally(method, job, tol or DEFAULT_TOL, fixed_n=n is not None)
-
-    error: Error | None
-    if n is None:
-        tol = tol or DEFAULT_TOL
-        (setup, solution, error), obstacle = refine_uniformly(method, job, tol)
-    else:
-        solution, obstacle = solve(method, job), "Raise n, or leave it out."
-        error = None if tol is None else error_of(job, solution)
-
-    # The error is probed on thin parts too, so they are no concern once it meets the tolerance.
-    is_met = tol is not None and error is not None and error.relative <= tol
-    notes = (*wrapping(setup), *(() if is_met else thin_parts(setup)), *solution.notes)
-    if error is not None and not is_met:
-        notes += (
-            f"The relative error is about {error.relative:.1e} at n = {max(setup.grid.n)}, above "
-            f"tol = {tol:g}; it is largest at {place(error.where)}. {obstacle}",
-        )
-    job.progress(1.0, "Done")
-    samples, seconds = int(np.count_nonzero(setup.mask)), time.perf_counter() - started
-    relative = None if error is None else error.relative
-    record = Record(method.name, solution.residual, samples, seconds, setup.basis, relative, notes)
-    return Approximation(solution.coefficients, setup.wavelet, setup.grid, domain, record)
+    refine = checked_choice(refine, ("uniform", "local"), "refine")
+    return run(method, job, tol, refine, fixed_n=n is not None)
 
 
 def estimate(
@@ -174,9 +145,13 @@ def estimate(
     *,
     n: PerAxis,
     wavelet: str | Wavelet = "cdf33",
-    solver: str = "cascade",
+    solver: str | Solver | OwnSolver = "cascade",
     **options: Any,
 ) -> Cost:
     """What `compute` would cost with these arguments."""
     setup = Setup.checked(domain, wavelet=wavelet, n=n, **options)
-    return solver_for(solver, setup).cost(setup)
+    return _method(solver, setup).cost(setup)
+
+
+def _method(solver: str | Solver | OwnSolver, setup: Setup) -> Solver:
+    return solver_for(own_solver(solver) if callable(solver) else solver, setup)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ def refine_uniformly(method: Solver, job: Job, tol: float) -> tuple[Attempt, str
     before: _Step | None = None
     last = _LAST_N[job.setup.grid.ndim]
     while True:
-        n = job.setup.grid.n
+        n, started = job.setup.grid.n, time.perf_counter()
         try:
             solution = solve(method, job)
         except NoSampleError:
@@ -69,7 +70,7 @@ def refine_uniformly(method: Solver, job: Job, tol: float) -> tuple[Attempt, str
             if best is None:
                 raise
             return best, str(refusal)
-        error = error_of(job, solution)
+        seconds, error = time.perf_counter() - started, error_of(job, solution)
         if best is not None and best.error.relative <= min(error.relative, _ROUNDING):
             return best, "That is the level of rounding errors; raise tol."
         if best is None or error.relative < best.error.relative:
@@ -80,12 +81,31 @@ def refine_uniformly(method: Solver, job: Job, tol: float) -> tuple[Attempt, str
         axes = _axes_to_refine(np.array(n), last, job.setup.wavelet.order, tol, step, before)
         if not axes.any():
             break
+        if method.is_own and (obstacle := _own_obstacle(job, best, seconds * 2 ** axes.sum())):
+            return best, obstacle
         before = step
         job = replace(job, setup=job.setup.with_n(_doubled(n, axes)), coarser=solution)
     return best, (
         f"Refinement stops at n = {last}. If f is smooth, use a wavelet of higher order; "
         "otherwise raise tol, or give n."
     )
+
+
+def _own_obstacle(job: Job, best: Attempt, next_seconds: float) -> str | None:
+    """Why to stop a user's solver, whose cost and convergence are known only by watching it."""
+    if next_seconds > job.limit.seconds:
+        return (
+            f"The next n would take the solver past the limit of {job.limit.seconds:.3g} s; in "
+            "Python, max_seconds raises the limit."
+        )
+    grid, best_grid = job.setup.grid, best.setup.grid
+    patience = 4 if best.error.relative < _RESOLVED else 16
+    if grid.unknowns >= patience**grid.ndim * best_grid.unknowns:
+        return (
+            "A larger n does not reduce it. If f is smooth, the solver stops too early or "
+            "damps too much."
+        )
+    return None
 
 
 def _axes_to_refine(

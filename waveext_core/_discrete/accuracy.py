@@ -9,6 +9,7 @@ import numpy as np
 from .._base.types import Array
 from .._domains import Domain
 from .._domains.probes import probe_points
+from .._wavelets import Refinable
 from .grid import Grid, inside, points_where
 from .sampling import Sampler
 
@@ -55,6 +56,19 @@ def off_grid_error(fit: Fit, f: Sampler, grid: Grid) -> Error:
         if error.largest <= 1.1 * before.largest or moved.max() < 0.75:
             break
     return error
+
+
+def typical_error(values: Array, father: Refinable, axis: int) -> float:
+    """By how much this basis misses a function with these values, one a cell and NaN outside.
+
+    A basis of order p misses by a share of the largest difference of that order.
+    """
+    if father.is_spline:
+        order, share = father.width, 2 / (2 * np.pi) ** father.width
+    else:
+        order = (father.width + 1) // 2
+        share = max(0.8 / 2**order, 0.02)  # measured on db1 to db10
+    return share * float(np.fmax.reduce(np.abs(np.diff(values, order, axis)), None, initial=0))
 
 
 def _on_grid(fit: Fit, f: Sampler, axes: list[Array]) -> Error:

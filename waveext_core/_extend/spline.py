@@ -7,6 +7,7 @@ import time
 import numpy as np
 from scipy import linalg, ndimage
 
+from .._approximate.fitting import approximator
 from .._base.types import Array
 from .._discrete.grid import Grid
 from .._domains import Raster
@@ -35,7 +36,9 @@ def as_approximation(
     residual = float(linalg.norm(fitted[known] - data[known], check_finite=False))
     record = Record("extend", residual, int(known.sum()), time.perf_counter() - started)
     grid = Grid(tuple(box), values.shape, (1,) * values.ndim)
-    return Approximation(values, Wavelet(_WAVELET), grid, Raster(known, cells), record)
+    return Approximation(
+        values, Wavelet(_WAVELET), grid, Raster(known, cells), record, approximator
+    )
 
 
 def _continued(values: Array, axis: int, n: int, wraps: bool) -> Array:

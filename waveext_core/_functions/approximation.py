@@ -23,6 +23,7 @@ from . import storage
 from .arithmetic import common_domain
 from .compression import thresholded
 from .expansion import Expansion
+from .refit import Approximator
 from .storage import Record
 
 
@@ -54,10 +55,16 @@ class Approximation(Expansion):
     """
 
     def __init__(
-        self, values: Array, wavelet: Wavelet, grid: Grid, domain: Domain, record: Record
+        self,
+        values: Array,
+        wavelet: Wavelet,
+        grid: Grid,
+        domain: Domain,
+        record: Record,
+        approximator: Approximator | None = None,
     ) -> None:
         super().__init__(values, [wavelet._father] * grid.ndim, grid.box, domain)
-        self._grid, self._record = grid, record
+        self._grid, self._record, self._approximator = grid, record, approximator
         self.wavelet, self.solver, self.basis = wavelet, record.solver, record.basis
         self.residual, self.samples, self.seconds = record.residual, record.samples, record.seconds
         self.error_estimate, self.notes = record.error_estimate, record.notes
@@ -112,8 +119,9 @@ class Approximation(Expansion):
         scaling = self.wavelet.inverse_transform(given) if self.basis == "wavelet" else given
         record = replace(self._record, residual=math.nan, error_estimate=None)
         values = scaling * math.sqrt(given.size)
-        changed = Approximation(values, self.wavelet, self._grid, self.domain, record)
-        changed.axis_names = self.axis_names
+        changed = self._derived(
+            Approximation(values, self.wavelet, self._grid, self.domain, record)
+        )
         changed.coefficients = given  # a round trip would blur the zeros
         return changed
 
@@ -140,9 +148,11 @@ class Approximation(Expansion):
         notes = tuple(dict.fromkeys(note for source in sources for note in source.notes))
         record = replace(self._record, residual=math.nan, error_estimate=None, notes=notes)
         grid, domain = replace(self._grid, n=values.shape), common_domain(sources)
-        result = Approximation(values, self.wavelet, grid, domain, record)
-        result.axis_names = self.axis_names
-        return result
+        return self._derived(Approximation(values, self.wavelet, grid, domain, record))
+
+    def _estimated_error(self) -> float:
+        misfit = 0.0 if self._record.is_edited else self.residual / math.sqrt(max(self.samples, 1))
+        return max(super()._estimated_error(), misfit if self.refine == "uniform" else 0.0)
 
     def max_error(self, f: Function) -> float:
         """The largest ``|fit − f|`` found between the samples and on the domain's boundary."""
@@ -161,4 +171,5 @@ class Approximation(Expansion):
 
 def moved(fit: Approximation, box: Bounds, domain: Domain) -> Approximation:
     """The same coefficients on another box."""
-    return Approximation(fit._values, fit.wavelet, replace(fit._grid, box=box), domain, fit._record)
+    grid = replace(fit._grid, box=box)
+    return Approximation(fit._values, fit.wavelet, grid, domain, fit._record, fit._approximator)

@@ -1,17 +1,33 @@
-"""Operators and NumPy's ufuncs on fits."""
+"""Operators and NumPy's functions on fits."""
 
 from __future__ import annotations
 
-from abc import ABC
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from functools import partial, update_wrapper
+from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.types import Array
 from .._domains import Domain
+from .refit import refit
 
 Method = Callable[..., Any]
+
+# NumPy's functions that are no ufuncs: those that act on each value, those that are a method of
+# a fit, and those that only need its operators or hold it as an object.
+_POINTWISE = (np.angle, np.sinc, np.i0, np.clip, np.round, np.around)
+_METHODS = {
+    **{np.max: "max", np.amax: "max", np.min: "min", np.amin: "min", np.mean: "mean"},
+    **{np.argmax: "argmax", np.argmin: "argmin", np.linalg.norm: "norm"},
+}
+_AS_OBJECT = (
+    *(np.dot, np.inner, np.outer, np.ndim, np.shape, np.size, np.append),
+    *(np.stack, np.hstack, np.vstack, np.atleast_1d, np.ravel, np.repeat, np.tile),
+)
 
 
 def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
@@ -24,8 +40,7 @@ def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
 class Arithmetic(ABC):
     """Linear operations on one basis are exact. Any other result is approximated anew."""
 
-    # Approximating belongs to a higher layer, which sets this.
-    _refit: ClassVar[Callable[[np.ufunc, Sequence[Any]], Any]]
+    _error: float
 
     __add__, __radd__ = _operators(np.add)
     __sub__, __rsub__ = _operators(np.subtract)
@@ -50,7 +65,33 @@ class Arithmetic(ABC):
         if not all(isinstance(x, Arithmetic) or np.isfinite(x) for x in operands):
             raise InputError("A fit can be combined only with finite numbers.")
         exact = _exactly(ufunc, *operands)
-        return Arithmetic._refit(ufunc, operands) if exact is None else exact
+        return refit(ufunc, operands, *_fits_and_domain(operands)) if exact is None else exact
+
+    def __array_function__(
+        self, function: Method, types: Any, arguments: Sequence[Any], options: dict[str, Any]
+    ) -> Any:
+        """Left to itself, NumPy takes a fit for one number, whose real part is the whole fit."""
+        fit: Any = self
+        if function in _AS_OBJECT:
+            return np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
+        if function in _POINTWISE and all(x is None or _is_operand(x) for x in arguments):
+            operation = update_wrapper(partial(function, **options), function)
+            return refit(operation, arguments, *_fits_and_domain(arguments))
+        if len(arguments) + len(options) == 1:
+            if function in (np.real, np.imag):
+                return _part(fit, function)
+            if function in (np.iscomplexobj, np.isrealobj):
+                return fit._is_complex == (function is np.iscomplexobj)
+            if function in _METHODS:
+                return getattr(fit, _METHODS[function])()
+        raise TypeError(
+            f"np.{function.__name__} takes arrays, and a fit is a function. Apply it to the fit's "
+            "values, such as fit(x)."
+        )
+
+    @abstractmethod
+    def _part(self, part: Callable[[Array], Array]) -> Any:
+        """The real part, imaginary part or conjugate, which is that of the coefficients."""
 
     def _linear(self, weight: complex, other: Any, other_weight: complex) -> Any:
         """``weight * self + other_weight * other`` if that can be had exactly, or else None."""
@@ -63,6 +104,11 @@ def common_domain(fits: Sequence[Any]) -> Domain:
         if not _is_same(domain, other):
             domain = domain & other
     return domain
+
+
+def _fits_and_domain(operands: Sequence[Any]) -> tuple[list[Any], Domain]:
+    fits = [operand for operand in operands if isinstance(operand, Arithmetic)]
+    return fits, common_domain(fits)
 
 
 def _is_same(a: Domain, b: Domain) -> bool:
@@ -80,15 +126,32 @@ def _is_operand(thing: object) -> bool:
 
 def _exactly(ufunc: np.ufunc, a: Any, b: Any = None, *_: Any) -> Any:
     if ufunc in (np.negative, np.positive):
-        return a._linear(ufunc(1), 0, 0)
+        return _linear(a, ufunc(1))
+    if ufunc is np.conjugate:
+        return _part(a, ufunc)
     first, second = (isinstance(operand, Arithmetic) for operand in (a, b))
     if ufunc in (np.add, np.subtract):
         sign = ufunc(0, 1)
-        return a._linear(1, b, sign) if first else b._linear(sign, a, 1)
+        return _linear(a, 1, b, sign) if first else _linear(b, sign, a, 1)
     if ufunc is np.multiply and first != second:
-        return a._linear(b, 0, 0) if first else b._linear(a, 0, 0)
+        return _linear(a, b) if first else _linear(b, a)
     if ufunc is np.divide and not second:
         if b == 0:
             raise ZeroDivisionError("A fit cannot be divided by zero.")
-        return a._linear(1 / b, 0, 0)
+        return _linear(a, 1 / b)
     return None
+
+
+def _linear(fit: Any, weight: complex, other: Any = 0, other_weight: complex = 0) -> Any:
+    """The result is as wrong as its terms are, however much of them cancels."""
+    result = fit._linear(weight, other, other_weight)
+    if result is not None:
+        theirs = other._error if isinstance(other, Arithmetic) else math.ulp(abs(other))
+        result._error = abs(weight) * fit._error + abs(other_weight) * theirs
+    return result
+
+
+def _part(fit: Any, part: Callable[[Array], Array]) -> Any:
+    result = fit._part(part)
+    result._error = fit._error
+    return result

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
-from .._discrete.grid import AXIS_NAMES
+from .._discrete.accuracy import typical_error
+from .._discrete.grid import AXIS_NAMES, Grid, inside
 from .._domains import Domain
 from .._wavelets import Refinable
 from . import evaluation
@@ -24,9 +25,14 @@ from .search import Cells
 if TYPE_CHECKING:
     from scipy.interpolate import BSpline, NdBSpline
 
+_ROUNDINGS = 4
+_USUAL_LOCAL_ERROR = 1e-6  # the default tolerance, for a local function that records none
+
 
 class Expansion(BoxFunction):
     """A function on a box, periodic there: an `Approximation` or one of its derivatives."""
+
+    _noise = 0.0  # of a derivative: the rounding errors of its fit, which differences magnify
 
     def __init__(
         self, values: Array, fathers: Sequence[Refinable], box: Bounds, domain: Domain
@@ -87,8 +93,9 @@ class Expansion(BoxFunction):
             values = (values - np.roll(values, 1, index)) * (self.n[index] / (high - low))
             father = father.differentiated
         fathers = [*self._fathers[:index], father, *self._fathers[index + 1 :]]
-        result = Expansion(values, fathers, self.box, self.domain)
-        result.axis_names = self.axis_names
+        result = self._derived(Expansion(values, fathers, self.box, self.domain))
+        noise = self._noise or _ROUNDINGS * np.spacing(np.abs(self._values).max())
+        result._noise = noise * (2 * self.n[index] / (high - low)) ** order
         return result
 
     def integral(self) -> Any:
@@ -145,9 +152,22 @@ class Expansion(BoxFunction):
         )
 
     def _with_values(self, values: Array, sources: Sequence[Expansion]) -> Expansion:
-        result = Expansion(values, self._fathers, self.box, common_domain(sources))
-        result.axis_names = self.axis_names
-        return result
+        return self._derived(Expansion(values, self._fathers, self.box, common_domain(sources)))
+
+    def _part(self, part: Callable[[Array], Array]) -> Expansion:
+        return self._with_values(part(self._values), [self])
+
+    @property
+    def _is_rough(self) -> bool:
+        return min(father.smoothness for father in self._fathers) < 1
+
+    def _estimated_error(self) -> float:
+        if self.refine == "local":
+            return (self.error_estimate or _USUAL_LOCAL_ERROR) * self._peak
+        axes = Grid(self.box, self.n, (1,) * self.ndim).axes(0.5)
+        values = np.where(inside(self.domain, axes), self.on_grid(*axes), np.nan)
+        errors = [typical_error(values, f, axis) for axis, f in enumerate(self._fathers)]
+        return max((self.error_estimate or 0) * self._peak, self._noise, *errors)
 
     def _in_cells(self, coordinates: Sequence[ArrayLike]) -> list[Array]:
         if len(coordinates) != self.ndim:

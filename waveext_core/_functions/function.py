@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
-from .._discrete.grid import AXIS_NAMES, Grid
+from .._discrete.grid import AXIS_NAMES, Grid, inside
 from .._domains import Domain
+from .._domains.probes import probe_points
 from .arithmetic import Arithmetic
 from .extrema import highest
 from .integration import integrate_cells, integrate_samples, measure
-from .search import Cells
+from .refit import Approximator
+from .search import Cells, scan_axes
 from .zeros import curves, points
 
 _MOST_CELLS = 2**16  # to integrate a square over one by one, which is exact but slow
+_PEAK_PROBES = 16
+
+Derived = TypeVar("Derived", bound="BoxFunction")
 
 
 class BoxFunction(Arithmetic):
@@ -30,6 +36,7 @@ class BoxFunction(Arithmetic):
     refine = "uniform"
     error_estimate: float | None = None
     notes: tuple[str, ...] = ()
+    _approximator: Approximator | None = None
 
     def __init__(self, box: Bounds, domain: Domain) -> None:
         self.box, self.domain = box, domain
@@ -64,6 +71,38 @@ class BoxFunction(Arithmetic):
     @abstractmethod
     def _degree(self) -> int:
         """Of those polynomials, along each axis."""
+
+    @property
+    @abstractmethod
+    def _is_rough(self) -> bool:
+        """Whether it has jumps or a fractal graph."""
+
+    @abstractmethod
+    def _estimated_error(self) -> float:
+        """From the function alone, by how much it may miss the one that it stands for."""
+
+    @cached_property
+    def _error(self) -> float:
+        """The size of the function's own error. An operation sets it from its operands'."""
+        rounding = 4 * np.spacing(self._peak)
+        return float(max(self._estimated_error(), rounding))
+
+    @cached_property
+    def _peak(self) -> float:
+        """About the largest magnitude on the domain."""
+        axes = scan_axes(self, self.domain.bounds, 1)
+        on_grid = np.abs(self.on_grid(*axes)).max(where=inside(self.domain, axes), initial=0)
+        probes = probe_points(self.domain, self.box, (_PEAK_PROBES,) * self.ndim)
+        return float(np.abs(self(*probes)).max(initial=on_grid))
+
+    @property
+    def _is_complex(self) -> bool:
+        return np.iscomplexobj(self(*np.mean(self.box, axis=1)))
+
+    def _derived(self, result: Derived) -> Derived:
+        """Hands on what a function that is computed from this one keeps."""
+        result.axis_names, result._approximator = self.axis_names, self._approximator
+        return result
 
     def gradient(self) -> tuple[BoxFunction, ...]:
         """The exact derivative along each axis."""
@@ -131,10 +170,10 @@ class BoxFunction(Arithmetic):
         return highest(self, sign)
 
     def _require_real(self, wanted: str) -> None:
-        if np.iscomplexobj(self(*np.mean(self.box, axis=1))):
+        if self._is_complex:
             raise InputError(
-                f"Only a real function can be searched for {wanted}. Use abs(fit), or "
-                "approximate its real or imaginary part."
+                f"Only a real function can be searched for {wanted}. Use abs(fit), "
+                "np.real(fit) or np.imag(fit)."
             )
 
     def _axis_index(self, axis: int | str) -> int:
@@ -154,7 +193,8 @@ class Sum(BoxFunction):
 
     def __init__(self, terms: Sequence[BoxFunction]) -> None:
         super().__init__(terms[0].box, terms[0].domain)
-        self.terms, self.refine, self.axis_names = terms, terms[0].refine, terms[0].axis_names
+        self.terms, self.refine = terms, terms[0].refine
+        terms[0]._derived(self)
 
     def __repr__(self) -> str:
         return f"<Sum of {len(self.terms)} derivatives on {self.box}>"
@@ -181,6 +221,16 @@ class Sum(BoxFunction):
     @property
     def _degree(self) -> int:
         return max(term._degree for term in self.terms)
+
+    @property
+    def _is_rough(self) -> bool:
+        return False
+
+    def _estimated_error(self) -> float:
+        return sum(term._error for term in self.terms)
+
+    def _part(self, part: Callable[[Array], Array]) -> Sum:
+        return Sum([term._part(part) for term in self.terms])
 
     def _linear(self, weight: complex, other: Any, other_weight: complex) -> Sum | None:
         if isinstance(other, Arithmetic):

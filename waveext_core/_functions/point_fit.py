@@ -14,6 +14,7 @@ from .._discrete.grid import Grid
 from .._domains import Domain
 from .._wavelets import Wavelet
 from .approximation import Approximation, Record
+from .refit import Approximator
 from .storage import Scattered, Stored
 
 
@@ -34,11 +35,12 @@ class PointFit(Approximation):
         grid: Grid,
         domain: Domain,
         record: Record,
+        approximator: Approximator,
         points: Array,
         noise: float,
         spread: Spread | Callable[[], Spread],
     ) -> None:
-        super().__init__(values, wavelet, grid, domain, record)
+        super().__init__(values, wavelet, grid, domain, record, approximator)
         self._points, self.noise, self._pending = points, noise, spread
 
     @cached_property

@@ -2,13 +2,11 @@
 
 from .cost import typical_cost
 from .functions import LocalApproximation, local_error, up_to_level
-from .loading import load
 from .refinement import fit_locally
 
 __all__ = [
     "LocalApproximation",
     "fit_locally",
-    "load",
     "local_error",
     "typical_cost",
     "up_to_level",

@@ -22,6 +22,7 @@ from .._functions.arithmetic import common_domain
 from .._functions.expansion import Expansion
 from .._functions.function import BoxFunction
 from .._functions.integration import integrate_cells
+from .._functions.refit import Approximator
 from .._functions.search import Cells
 from .._wavelets import Wavelet
 from .hierarchy import Hierarchy, Terms
@@ -68,7 +69,7 @@ class LocalExpansion(Expansion):
         index, hierarchy = self._axis_index(axis), self._hierarchy
         for _ in range(order):
             hierarchy = hierarchy.differentiated(index, 1 / self._cell_widths(0)[index])
-        return self._named(LocalExpansion(hierarchy, self.box, self.domain))
+        return self._derived(LocalExpansion(hierarchy, self.box, self.domain))
 
     def integral(self) -> Any:
         """The integral over the domain."""
@@ -125,11 +126,11 @@ class LocalExpansion(Expansion):
         return self._with_levels(total, [self, other])
 
     def _with_levels(self, hierarchy: Hierarchy, sources: Sequence[Expansion]) -> LocalExpansion:
-        return self._named(LocalExpansion(hierarchy, self.box, common_domain(sources)))
+        return self._derived(LocalExpansion(hierarchy, self.box, common_domain(sources)))
 
-    def _named(self, result: LocalExpansion) -> LocalExpansion:
-        result.axis_names = self.axis_names
-        return result
+    def _part(self, part: Callable[[Array], Array]) -> LocalExpansion:
+        levels = [Terms(functions, part(v)) for functions, v in self._hierarchy.corrections]
+        return self._with_levels(Hierarchy(part(self._values), self._fathers, levels), [self])
 
 
 class LocalApproximation(LocalExpansion, Approximation):
@@ -145,8 +146,9 @@ class LocalApproximation(LocalExpansion, Approximation):
         grid: Grid,
         domain: Domain,
         record: storage.Record,
+        approximator: Approximator | None = None,
     ) -> None:
-        Approximation.__init__(self, hierarchy.base, wavelet, grid, domain, record)
+        Approximation.__init__(self, hierarchy.base, wavelet, grid, domain, record, approximator)
         self._hierarchy = hierarchy
 
     def __repr__(self) -> str:
@@ -212,7 +214,9 @@ class LocalApproximation(LocalExpansion, Approximation):
         notes = tuple(dict.fromkeys(note for source in sources for note in source.notes))
         record = replace(self._record, residual=math.nan, error_estimate=None, notes=notes)
         domain = common_domain(sources)
-        return self._named(LocalApproximation(hierarchy, self.wavelet, self._grid, domain, record))
+        return self._derived(
+            LocalApproximation(hierarchy, self.wavelet, self._grid, domain, record)
+        )
 
 
 def local_error(fit: LocalApproximation, f: Function) -> Error:
@@ -231,7 +235,7 @@ def up_to_level(fit: LocalApproximation, level: int) -> LocalApproximation:
     """The sum of the levels from 0 to ``level``."""
     record = replace(fit._record, error_estimate=None)
     hierarchy = fit._hierarchy.up_to(level)
-    return LocalApproximation(hierarchy, fit.wavelet, fit._grid, fit.domain, record)
+    return fit._derived(LocalApproximation(hierarchy, fit.wavelet, fit._grid, fit.domain, record))
 
 
 def _samples(fit: LocalApproximation, f: Function, level: int) -> Samples:

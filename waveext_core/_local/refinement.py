@@ -15,6 +15,7 @@ from .._discrete.budget import Cost, check_budget
 from .._discrete.grid import place
 from .._discrete.setup import NoSampleError, Setup
 from .._domains.slivers import in_slivers
+from .._functions.refit import Approximator
 from .._functions.storage import Record
 from .._solvers.base import Job, Solution, Solver
 from .correction import correction
@@ -43,7 +44,9 @@ _BLOCK_CELLS = 12  # a correction reaches no further than this from a wanted cel
 _BYTES_PER_CELL = {1: 400, 2: 800, 3: 1600}
 
 
-def fit_locally(method: Solver, job: Job, tol: float, *, fixed_n: bool) -> LocalApproximation:
+def fit_locally(
+    method: Solver, job: Job, tol: float, approximator: Approximator, *, fixed_n: bool
+) -> LocalApproximation:
     """Level 0 starts from the job's grid, and stays on it if ``fixed_n``."""
     if method.name != "cascade":
         raise InputError(
@@ -83,7 +86,9 @@ def fit_locally(method: Solver, job: Job, tol: float, *, fixed_n: bool) -> Local
         error,
         notes,
     )
-    return LocalApproximation(refinement.fit, setup.wavelet, setup.grid, setup.domain, record)
+    return LocalApproximation(
+        refinement.fit, setup.wavelet, setup.grid, setup.domain, record, approximator
+    )
 
 
 class _Refinement:

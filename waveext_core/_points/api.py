@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._approximate.fitting import approximator
 from .._base.errors import ApproximationWarning, InputError, LimitError
 from .._base.threads import blas_threads
 from .._base.types import Array, Shape
@@ -126,7 +127,9 @@ def compute_points(
     spread = functools.partial(
         _spread, choice, plane.scale, sample, float(what.std()), smoothing is None
     )
-    return PointFit(periodic, Wavelet("cdf66"), grid, domain, record, where, noise, spread)
+    return PointFit(
+        periodic, Wavelet("cdf66"), grid, domain, record, approximator, where, noise, spread
+    )
 
 
 def _matching(domain: Domain, hugging: Domain) -> Domain:

@@ -21,9 +21,10 @@ def solvers() -> list[str]:
     return list(SOLVERS)
 
 
-def solver_for(name: str, setup: Setup) -> Solver:
-    """The solver of this name, provided it honours every option of the setup."""
-    solver = SOLVERS[checked_choice(name, solvers(), "solver")]
+def solver_for(solver: str | Solver, setup: Setup) -> Solver:
+    """This solver, or the one of this name, provided it honours every option of the setup."""
+    if not isinstance(solver, Solver):
+        solver = SOLVERS[checked_choice(solver, solvers(), "solver")]
     used = {
         "weights": setup.weights is not None,
         "projection": setup.projection != "discrete",

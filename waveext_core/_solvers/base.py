@@ -47,7 +47,8 @@ class Solver:
 
     ``cost`` must not touch ``setup.mask``. ``exponent`` gives, for a dimension, the
     theoretical slope of time against N. ``options`` names those of weights, projection and
-    dual that the solver honours; the others are refused for it.
+    dual that the solver honours; the others are refused for it. If it ``is_own``, a user
+    wrote it: then its ``cost`` is only that of the problem, and it may not converge.
     """
 
     name: str
@@ -56,3 +57,4 @@ class Solver:
     cost: Callable[[Setup], Cost]
     exponent: Callable[[int], float]
     options: frozenset[str] = frozenset()
+    is_own: bool = False

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array
 from .._linalg.banded import Banded
 from .._linalg.taps import Taps
+
+Axes = int | Sequence[int] | None
 
 
 def is_power_of_two(number: int) -> bool:
@@ -30,7 +34,7 @@ def levels(shape: Sequence[int]) -> Array:
     return result
 
 
-def analyse(array: ArrayLike, low: Taps, high: Taps, axes: Sequence[int] | None) -> Array:
+def analyse(array: ArrayLike, low: Taps, high: Taps, axes: Axes) -> Array:
     result, axes = _prepared(array, axes)
     for axis in axes:
         smooth, parts = result, []
@@ -41,7 +45,7 @@ def analyse(array: ArrayLike, low: Taps, high: Taps, axes: Sequence[int] | None)
     return result
 
 
-def synthesise(array: ArrayLike, low: Taps, high: Taps, axes: Sequence[int] | None) -> Array:
+def synthesise(array: ArrayLike, low: Taps, high: Taps, axes: Axes) -> Array:
     result, axes = _prepared(array, axes)
     for axis in axes:
         sizes = [2**level for level in range(result.shape[axis].bit_length() - 1)]
@@ -58,9 +62,16 @@ def _half_step(taps: Taps, n: int) -> Banded:
     return Banded(taps, 2, n)
 
 
-def _prepared(array: ArrayLike, axes: Sequence[int] | None) -> tuple[Array, Sequence[int]]:
+def _prepared(array: ArrayLike, axes: Axes) -> tuple[Array, Sequence[int]]:
     values = np.asarray(array)
-    axes = range(values.ndim) if axes is None else axes
+    try:
+        axes = normalize_axis_tuple(range(values.ndim) if axes is None else axes, values.ndim)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"axes must be one or several different axes of this {values.ndim}-D array, from "
+            f"{-values.ndim} to {values.ndim - 1}, not {reprlib.repr(axes)}.",
+            "axes",
+        ) from None
     if not all(is_power_of_two(values.shape[axis]) for axis in axes):
         raise InputError(
             f"The wavelet transform needs a power of two along each axis, not shape "

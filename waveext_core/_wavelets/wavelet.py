@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from numbers import Integral
 
@@ -138,7 +137,7 @@ class Wavelet:
         return _dual(self, q, 0 if support == "long" else -len(self.sampled(q)))
 
     def transform(
-        self, array: ArrayLike, *, dual: bool = False, axes: Sequence[int] | None = None
+        self, array: ArrayLike, *, dual: bool = False, axes: transform.Axes = None
     ) -> Array:
         """Scaling coefficients to wavelet coefficients, coarse to fine along each axis.
 
@@ -149,7 +148,7 @@ class Wavelet:
         return transform.analyse(array, low, high, axes)
 
     def inverse_transform(
-        self, array: ArrayLike, *, dual: bool = False, axes: Sequence[int] | None = None
+        self, array: ArrayLike, *, dual: bool = False, axes: transform.Axes = None
     ) -> Array:
         """Undo `transform`. With ``dual`` this is the adjoint of W."""
         low, high = (self.h_dual, self.g_dual) if dual else (self.h, self.g)

@@ -177,3 +177,17 @@ def test_a_line_longer_than_the_cache_is_convolved_in_pieces():
     line, taps = np.random.default_rng(0).normal(size=2**17), Taps(np.arange(1.0, 6), -3)
     expected = sum(tap * np.roll(line, k) for k, tap in zip(taps.indices, taps.values, strict=True))
     np.testing.assert_allclose(Banded(taps, 1, 2**17).apply(line, 0), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("axes", [1, -1, np.int64(1), [-1], np.array([1])])
+def test_one_axis_may_be_given_in_any_form(axes):
+    wavelet, rows = wx.Wavelet("db3"), np.random.default_rng(0).random((5, 16))
+    result = wavelet.transform(rows, axes=axes)
+    assert np.allclose(result[2], wavelet.transform(rows[2]))
+    assert np.allclose(wavelet.inverse_transform(result, axes=axes), rows)
+
+
+@pytest.mark.parametrize("axes", [2, -3, (1, -1), "x", 0.5])
+def test_axes_that_the_array_lacks_are_refused(axes):
+    with pytest.raises(wx.InputError, match="axes must"):
+        wx.Wavelet("db3").transform(np.ones((4, 4)), axes=axes)

@@ -10,9 +10,10 @@ from .._base.types import Array
 from .._functions import storage
 from .._functions.approximation import Approximation
 from .._functions.point_fit import PointFit, Spread
-from .functions import LocalApproximation
-from .hierarchy import Hierarchy, Terms
-from .indices import IndexSet
+from .._local.functions import LocalApproximation
+from .._local.hierarchy import Hierarchy, Terms
+from .._local.indices import IndexSet
+from .fitting import approximator
 
 _BLOCK_BITS = 3
 
@@ -24,20 +25,21 @@ def load(path: str | os.PathLike[str]) -> Approximation:
     """
     array, wavelet, grid, domain, record, levels, scattered = storage.read(path)
     fit: Approximation
+    common = wavelet, grid, domain, record, approximator
     if levels is not None:
         try:
             corrections = _corrections(levels, grid.ndim, wavelet._father.width)
         except ValueError as error:
             raise storage.damaged(path, str(error)) from None
         hierarchy = Hierarchy(array, [wavelet._father] * grid.ndim, corrections)
-        fit = LocalApproximation(hierarchy, wavelet, grid, domain, record)
+        fit = LocalApproximation(hierarchy, *common)
     elif record.is_edited:
-        fit = Approximation(array, wavelet, grid, domain, record).with_coefficients(array)
+        fit = Approximation(array, *common).with_coefficients(array)
     elif scattered is not None:
         points, noise, std, bounds = scattered
-        fit = PointFit(array, wavelet, grid, domain, record, points, noise, Spread(std, bounds))
+        fit = PointFit(array, *common, points, noise, Spread(std, bounds))
     else:
-        fit = Approximation(array, wavelet, grid, domain, record)
+        fit = Approximation(array, *common)
     fit.axis_names = record.axis_names or fit.axis_names
     return fit
 

@@ -18,9 +18,10 @@ from .._discrete.sampling import Function, Sampler
 from .._discrete.setup import Setup
 from .._domains import Domain
 from .._functions.approximation import Approximation, Record
+from .._problem import System, system_for
+from .._problem.sizes import system_cost
 from .._wavelets import Wavelet
-from .projections import system_for
-from .sizes import system_cost
+from .fitting import approximator
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -80,7 +81,17 @@ class Problem:
         )
         limit = Cost(math.inf, checked_positive(max_bytes, "max_bytes"))
         check_budget("A problem", system_cost, setup, limit)
-        self._system = system_for(setup)
+        self._adopt(system_for(setup), _nothing)
+
+    @classmethod
+    def _of(cls, system: System, report: Callable[[], None]) -> Problem:
+        """For a solver. ``report`` is called before each product, so that it can be stopped."""
+        problem = cls.__new__(cls)
+        problem._adopt(system, report)
+        return problem
+
+    def _adopt(self, system: System, report: Callable[[], None]) -> None:
+        self._system, self._report = system, report
 
     def __repr__(self) -> str:
         system, setup = self._system, self._system.setup
@@ -143,13 +154,17 @@ class Problem:
             residual = float(np.linalg.norm(system.evaluate(scaling)[:, 0] - self.rhs(f)))
         record = Record("custom", residual, int(np.count_nonzero(setup.mask)), 0.0, setup.basis)
         values = system.unnormalised(scaling)
-        return Approximation(values, setup.wavelet, setup.grid, setup.domain, record)
+        return Approximation(values, setup.wavelet, setup.grid, setup.domain, record, approximator)
 
     def _operator(self, forward: Product, adjoint: Product) -> LinearOperator:
         from scipy.sparse.linalg import LinearOperator
 
         def on_arrays(product: Product) -> Product:
-            return lambda given: product(np.asarray(given).reshape(len(given), -1))
+            def apply(given: Array) -> Array:
+                self._report()
+                return product(np.asarray(given).reshape(len(given), -1))
+
+            return apply
 
         return LinearOperator(
             (self._system.equations, self._system.unknowns),
@@ -159,3 +174,7 @@ class Problem:
             rmatmat=on_arrays(adjoint),
             dtype=float,
         )
+
+
+def _nothing() -> None:
+    """A problem that the user made has nobody to report to."""
