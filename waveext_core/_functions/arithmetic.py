@@ -19,7 +19,7 @@ Method = Callable[..., Any]
 
 # NumPy's functions that are no ufuncs: those that act on each value, those that are a method of
 # a fit, and those that only need its operators or hold it as an object.
-_POINTWISE = (np.angle, np.sinc, np.i0, np.clip, np.round, np.around)
+_POINTWISE: tuple[Method, ...] = (np.angle, np.sinc, np.i0, np.clip, np.round, np.around)
 _METHODS = {
     **{np.max: "max", np.amax: "max", np.min: "min", np.amin: "min", np.mean: "mean"},
     **{np.argmax: "argmax", np.argmin: "argmin", np.linalg.norm: "norm"},
@@ -39,8 +39,6 @@ def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
 
 class Arithmetic(ABC):
     """Linear operations on one basis are exact. Any other result is approximated anew."""
-
-    _error: float
 
     __add__, __radd__ = _operators(np.add)
     __sub__, __rsub__ = _operators(np.subtract)
@@ -146,7 +144,7 @@ def _linear(fit: Any, weight: complex, other: Any = 0, other_weight: complex = 0
     """The result is as wrong as its terms are, however much of them cancels."""
     result = fit._linear(weight, other, other_weight)
     if result is not None:
-        theirs = other._error if isinstance(other, Arithmetic) else math.ulp(abs(other))
+        theirs = other._error if callable(other) else math.ulp(abs(other))
         result._error = abs(weight) * fit._error + abs(other_weight) * theirs
     return result
 

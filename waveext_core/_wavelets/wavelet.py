@@ -15,6 +15,7 @@ from .._linalg.taps import Taps
 from . import filters, names, transform
 from .duals import dual_near
 from .refinable import BSpline, Refinable
+from .transform import Axes
 
 MAX_OVERSAMPLING = 32
 _MAX_DUAL_MARGIN = 32
@@ -136,9 +137,7 @@ class Wavelet:
             )
         return _dual(self, q, 0 if support == "long" else -len(self.sampled(q)))
 
-    def transform(
-        self, array: ArrayLike, *, dual: bool = False, axes: transform.Axes = None
-    ) -> Array:
+    def transform(self, array: ArrayLike, *, dual: bool = False, axes: Axes = None) -> Array:
         """Scaling coefficients to wavelet coefficients, coarse to fine along each axis.
 
         The transform W is periodic and goes to full depth along all ``axes``. With ``dual``,
@@ -148,7 +147,7 @@ class Wavelet:
         return transform.analyse(array, low, high, axes)
 
     def inverse_transform(
-        self, array: ArrayLike, *, dual: bool = False, axes: transform.Axes = None
+        self, array: ArrayLike, *, dual: bool = False, axes: Axes = None
     ) -> Array:
         """Undo `transform`. With ``dual`` this is the adjoint of W."""
         low, high = (self.h_dual, self.g_dual) if dual else (self.h, self.g)
