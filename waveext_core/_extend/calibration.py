@@ -1,23 +1,23 @@
-"""From the errors of trial fills to standard errors, by a regression on their `Clues`."""
+"""From the errors of trial fills to standard errors, by a regression on their `Predictors`."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .._base.types import Array
-from .clues import Clues
+from .predictors import Predictors
 
 _COVERED, DEVIATIONS = 0.95, 1.96  # standard errors that cover so much
-# The error is a product of powers of the clues. With few samples they stay near these, which
+# The error is a product of powers of the predictors. With few samples they stay near these, which
 # make it proportional to the data.
 _USUAL_POWERS = np.array([0.2, 0.0, 1 / 3, 1 / 3, 1 / 3])
 _PULL, _PULL_IN_SAMPLES = 0.1, 10.0
-_FLOOR = 0.05  # of a clue's mean: flat data nearby do not promise a flat gap
+_FLOOR = 0.05  # of a predictor's mean: flat data nearby do not promise a flat gap
 _MOST_RATIO = 10.0  # an outlier counts as no more than this many times its expected size
 _WIDEST = 1.3  # times the spread of all data, to which error bars grow beyond the trials' reach
 
 
-def standard_errors(tried: Clues, errors: Array, real: Clues, spread: Array) -> Array:
+def standard_errors(tried: Predictors, errors: Array, real: Predictors, spread: Array) -> Array:
     """For the ``real`` cells. ``spread`` is the RMS difference between each and all the data."""
     if not errors.any():
         return np.zeros(len(spread))
@@ -36,8 +36,8 @@ def standard_errors(tried: Clues, errors: Array, real: Clues, spread: Array) -> 
     return np.maximum(std, np.minimum(std * growth, _WIDEST * spread))
 
 
-def _logarithms(clues: Clues, tried: Clues) -> Array:
-    pairs = list(zip(clues, tried, strict=True))
+def _logarithms(predictors: Predictors, tried: Predictors) -> Array:
+    pairs = list(zip(predictors, tried, strict=True))
     geometry = [own.clip(seen.min(), seen.max()) for own, seen in pairs[:2]]
     variation = [own + _FLOOR * seen.mean() + 1e-15 for own, seen in pairs[2:]]
     return np.log(geometry + variation)

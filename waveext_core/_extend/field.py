@@ -10,18 +10,18 @@ import numpy as np
 
 from .._base.types import Array
 from .._linalg.multigrid import Laplacian
+from .._splines import Penalty
 from . import multigrid, roughness
 from .differences import near_gaps
 from .layout import Layout
 from .overshoot import limit_rough, limit_trend
-from .penalty import Penalty
 from .roughness import Roughness
 from .smooth import SmoothFitter, SmoothPart
 
 Report = Callable[[float], object]
 
 _LEAST_SPACING = 2.0
-_LEAST_TRUST = 1e-10
+_LEAST_DATA_WEIGHT = 1e-10
 _MOST_FORCED = 10.0
 # The solver's error at each cell next to a gap, as a share of what cannot be predicted there.
 _TOLERANCE = 0.1
@@ -86,7 +86,7 @@ class Fitter:
                 self.model = model if share == 1 else None
             else:
                 own += part.values
-                limit_trend(own, sample, self._known, part.doubt, part.close)
+                limit_trend(own, sample, self._known, part.error_estimate, part.close)
             fitted += np.multiply(own, share, out=own)
             done += share
         return fitted
@@ -106,13 +106,13 @@ class Fitter:
         size = float(np.abs(rest).max())
         if size <= 1e-13:
             return np.zeros(rest.shape)
-        penalty, trust = self._penalty(model), 1 / model.noise
+        penalty, data_weight = self._penalty(model), 1 / model.noise
         if self._smoothing and not resolved:
-            trust = _trust_at_width(penalty, self._smoothing)
+            data_weight = _data_weight_at_width(penalty, self._smoothing)
         steps = _POLISHING_STEPS if resolved else _MOST_STEPS
         tolerance = _TOLERANCE**2 * (model.variance / size**2 or 1e-6) * self._rim
         data = rest / size
-        fitted = multigrid.solve(penalty, self._known, trust, data, tolerance, steps, report)
+        fitted = multigrid.solve(penalty, self._known, data_weight, data, tolerance, steps, report)
         fitted *= size
         return fitted
 
@@ -122,14 +122,17 @@ class Fitter:
         model = roughness.estimate(part.energies, noisy=self._smoothing != 0)
         if self._smoothing:
             # A stiff plate that is forced through noise swings wide in the gaps.
-            forced = _trust_at_width(self._penalty(model), self._smoothing) * model.noise
+            forced = _data_weight_at_width(self._penalty(model), self._smoothing) * model.noise
             if forced > _MOST_FORCED:
                 return roughness.estimate(part.energies, noisy=False)
         return model
 
     def _penalty(self, model: Roughness) -> Penalty:
+        """L·(L + tension)·(1 + rigidity·L): a membrane over long distances, a plate over short."""
         laplacian = Laplacian(self._known.shape, self._wraps, model.stiffness)
-        return Penalty(laplacian, model.tension, model.rigidity)
+        if not model.rigidity:
+            return Penalty(laplacian, (0.0, model.tension))
+        return Penalty(laplacian, (0.0, model.tension, 1 / model.rigidity), model.rigidity)
 
 
 def part_of(report: Report, start: float, share: float) -> Report:
@@ -137,7 +140,7 @@ def part_of(report: Report, start: float, share: float) -> Report:
     return lambda done: report(start + share * done)
 
 
-def _trust_at_width(penalty: Penalty, width: float) -> float:
+def _data_weight_at_width(penalty: Penalty, width: float) -> float:
     """The weight of the data that halves a wave whose crests are that wide."""
-    trust = penalty.eigenvalue((math.pi / max(width, 1e-3)) ** 2)
-    return min(max(trust, _LEAST_TRUST), 1 / roughness.LEAST_NOISE)
+    data_weight = penalty.eigenvalue((math.pi / max(width, 1e-3)) ** 2)
+    return min(max(data_weight, _LEAST_DATA_WEIGHT), 1 / roughness.LEAST_NOISE)

@@ -16,7 +16,7 @@ from .roughness import Roughness
 from .rules import ValueRules
 from .uneven import UnevenFitter
 
-_BEND = 3.0  # cells over which a fill turns to run along a bound
+_TURNING_CELLS = 3.0  # cells over which a fill turns to run along a bound
 
 
 class Filler:
@@ -87,10 +87,10 @@ class Filler:
             slope = np.hypot(slope, np.gradient(room, axis=axis))
         modes = ["wrap" if wraps else "nearest" for wraps in self._layout.wraps]
         # Spread to both sides of the crossing: a width that grew across it would make a bump.
-        width = np.minimum(crossed, _BEND * slope)
-        width = ndimage.maximum_filter(width, int(6 * _BEND) + 1, mode=modes)
-        width = 0.6 * ndimage.gaussian_filter(width, _BEND, mode=modes)
-        width = np.minimum(width, widest) * np.tanh(self.distances / _BEND)
+        width = np.minimum(crossed, _TURNING_CELLS * slope)
+        width = ndimage.maximum_filter(width, int(6 * _TURNING_CELLS) + 1, mode=modes)
+        width = 0.6 * ndimage.gaussian_filter(width, _TURNING_CELLS, mode=modes)
+        width = np.minimum(width, widest) * np.tanh(self.distances / _TURNING_CELLS)
         with np.errstate(over="ignore"):
             depth = np.divide(np.abs(room), width, out=np.full(room.shape, np.inf), where=width > 0)
         return crossed + width * np.log1p(np.exp(-depth))

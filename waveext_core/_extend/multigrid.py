@@ -10,7 +10,7 @@ from scipy import linalg
 from .._base.types import Array
 from .._linalg.conjugate_gradients import Iteration, conjugate_gradients
 from .._linalg.multigrid import VCycle
-from .penalty import Penalty
+from .._splines import Penalty
 
 _COARSEST_CELLS = 150
 _FEWEST_STEPS = 2
@@ -18,24 +18,25 @@ _ROUNDING = 1e-28  # in the energy
 # Single precision halves the time of a cycle, but drowns the penalty over very wide gaps.
 _LONGEST_SINGLE = 8192
 _FINE_SWEEPS, _COARSE_SWEEPS = 2, 3
+_CONSTANT_FACTOR = 0.05  # the stiffness, as a share of the shift, below which L hardly counts
 _PINNING = 0.1  # a cell is half pinned when its weight is this share of the largest eigenvalue
 
 
 def solve(
     penalty: Penalty,
     known: Array,
-    trust: float,
+    data_weight: float,
     data: Array,
     tolerance: float,
     most_steps: int,
     report: Callable[[float], object],
 ) -> Array:
-    """Minimise uᵀQu + trust·Σ(u − data)² over the known cells, to within about ``tolerance``.
+    """Minimise uᵀQu + data_weight·Σ(u − data)² over the known cells, to within about ``tolerance``.
 
     ``data`` is 0 in the gaps, and of order 1.
     """
     dtype = np.float32 if max(data.shape) <= _LONGEST_SINGLE else np.float64
-    weights = known * dtype(trust)
+    weights = known * dtype(data_weight)
     finest = _Grid(penalty, weights, _FINE_SWEEPS)
     field = np.where(known, data, finest.spread(data.astype(dtype), known.astype(dtype)))
 
@@ -61,6 +62,14 @@ def solve(
     return field
 
 
+def _coarser(penalty: Penalty) -> Penalty:
+    """The penalty on the next grid. A third factor that is nearly constant there is dropped."""
+    laplacian, shifts, weight = penalty.laplacian.coarser, penalty.shifts, penalty.weight
+    if len(shifts) > 2 and sum(laplacian.stiffness) <= _CONSTANT_FACTOR * shifts[-1]:
+        shifts, weight = shifts[:-1], weight * shifts[-1]
+    return Penalty(laplacian, shifts, weight)
+
+
 class _Grid(VCycle):
     """Q + diag(weights) on one grid.
 
@@ -80,7 +89,7 @@ class _Grid(VCycle):
         pinning = _PINNING * penalty.largest
         self._free = pinning / (weights + pinning)
         lumped = self._grid.restricted(weights * self._free)
-        self._coarser: _Grid = _Grid(penalty.coarser, lumped, _COARSE_SWEEPS)
+        self._coarser: _Grid = _Grid(_coarser(penalty), lumped, _COARSE_SWEEPS)
 
     def spread(self, sums: Array, counts: Array) -> Array:
         """A first guess: the mean of the data nearby, from the finest level that has any."""

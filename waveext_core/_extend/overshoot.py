@@ -41,9 +41,9 @@ def limit_rough(fitted: Array, sample: Array) -> None:
 
 
 def limit_trend(
-    fitted: Array, sample: Array, known: Array, doubt: Callable[[], Array], close: float
+    fitted: Array, sample: Array, known: Array, error_estimate: Callable[[], Array], close: float
 ) -> None:
-    """For a fit with a trend, in place. It may go as far as it is ``close`` and beyond doubt."""
+    """For a fit with a trend, in place. It may go as far as it is ``close`` and accurate."""
     low, high = sample.min(), sample.max()
     span = high - low
     free = _FREE * span
@@ -51,16 +51,18 @@ def limit_trend(
         return
     if close:
         excess = np.maximum(low - fitted, fitted - high)
-        agreed = within(doubt(), _AGREED_EXCESS * np.abs(excess) + _AGREED_RANGE * span, 1.5)
+        agreed = within(
+            error_estimate(), _AGREED_EXCESS * np.abs(excess) + _AGREED_RANGE * span, 1.5
+        )
         agreed = np.maximum(agreed, within(excess, free, 1.5))
-        allowed, doubtful = excess.max(), agreed < 1
-        if doubtful.any():
+        allowed, disputed = excess.max(), agreed < 1
+        if disputed.any():
             # Further out than the first disagreement, agreement is luck.
             distance = ndimage.distance_transform_cdt(~known)
             furthest = np.full(distance.max() + 2, free)
             np.maximum.at(furthest, distance.ravel() + 1, excess.ravel())
-            nearer = np.maximum.accumulate(furthest)[distance[doubtful]]
-            allowed = (nearer + agreed[doubtful] * (allowed - nearer)).min()
+            nearer = np.maximum.accumulate(furthest)[distance[disputed]]
+            allowed = (nearer + agreed[disputed] * (allowed - nearer)).min()
         free += close * (allowed - free)
     _level_off(fitted, fitted < low - free, low - free, _SOFT * span)
     _level_off(fitted, fitted > high + free, high + free, _SOFT * span)

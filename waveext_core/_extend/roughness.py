@@ -26,7 +26,7 @@ _USUAL = np.log([0.05, 0.1, 1e-3, 1.0])
 _PULL = np.array([0.04, 0.02, 0.05, 0.3])
 _STARTS = np.array(list(itertools.product((-7, -3, 1), (-3, 1), (-7, -2, 3, 9), (0,))))
 _LAG_WEIGHTS = 1 / (1 + (np.array(LAGS) / 10) ** 2)  # the cells next to the data matter most
-_HALF_TRUSTED_COUNT = 600
+_HALF_WEIGHT_COUNT = 600
 # The direction of a real field's grain changes from place to place, so it is followed in part.
 _ANISOTROPY_KEPT = 0.7
 _DAMPINGS = np.array([1e-5, 1e-3, 1e-2, 1e-1, 1])
@@ -52,12 +52,12 @@ def estimate(energies: Energies, noisy: bool) -> Roughness:
     ndim = len(means)
     if not means.any():
         return plain(ndim)
-    trusted = counts / (counts + _HALF_TRUSTED_COUNT * math.sqrt(kurtosis))
-    weights = (np.sqrt(trusted) * _LAG_WEIGHTS[:, None]).ravel()
+    reliability = counts / (counts + _HALF_WEIGHT_COUNT * math.sqrt(kurtosis))
+    weights = (np.sqrt(reliability) * _LAG_WEIGHTS[:, None]).ravel()
     measured = np.log(np.maximum(means, 1e-6 * means.max(axis=0) + 1e-12 * means.max())).ravel()
     columns = [0, 1, 2, *[3] * ndim]
     low, high = _LOW[columns], _HIGH[columns]
-    evidence = trusted.max(axis=(1, 2))
+    evidence = reliability.max(axis=(1, 2))
     if evidence.min() < 0.04 * evidence.max():  # nothing to compare the other axes with
         low[3:] = high[3:] = 0
     if not noisy:

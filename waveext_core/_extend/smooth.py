@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
-from .axis import smooth_step
+from .blending import smooth_step
 from .differences import WHITE_ENERGIES, Differences, Energies, thinned
 from .layout import Pad
 from .overshoot import within
@@ -32,7 +32,7 @@ _WHITENESS = 0.7
 class SmoothPart(NamedTuple):
     """``values`` is None if there is none. It is ``resolved`` if next to nothing is left.
 
-    ``doubt`` estimates the error of ``values`` in each cell. It counts as far as the fit is
+    ``error_estimate`` gives the error of ``values`` in each cell. It counts as far as the fit is
     ``close``, from 0 to 1.
     """
 
@@ -40,7 +40,7 @@ class SmoothPart(NamedTuple):
     resolved: bool
     rest: Array
     energies: Energies
-    doubt: Callable[[], Array]
+    error_estimate: Callable[[], Array]
     close: float
 
 
@@ -92,14 +92,18 @@ class SmoothFitter:
                 # Noise is best averaged over all the cells, not only those near the gaps.
                 settled = self._trends.settle(wide, trend, resolved, checkpoint)
                 own = self._part(data, settled.values + (0 if plane is None else plane), resolved)
-                doubt = partial(self._doubt, wide, settled, resolved, checkpoint)
-                own = own._replace(doubt=doubt, close=within(settled.tally.noise, close))
+                error_estimate = partial(self._error_estimate, wide, settled, resolved, checkpoint)
+                own = own._replace(
+                    error_estimate=error_estimate, close=within(settled.statistics.noise, close)
+                )
                 yield smooth * share, own
         if rough := 1 - smooth * (1 - (1 - resolves) * (1 - noisy)):
             yield rough, part
 
-    def _doubt(self, wide: Array, trend: Trend, focus: bool, checkpoint: Checkpoint) -> Array:
-        other = self._trends.second_opinion(wide, trend, focus, checkpoint)
+    def _error_estimate(
+        self, wide: Array, trend: Trend, focus: bool, checkpoint: Checkpoint
+    ) -> Array:
+        other = self._trends.more_damped(wide, trend, focus, checkpoint)
         return np.abs(self._folded(other - trend.values))
 
     def _variance(self, data: Array) -> float:
@@ -108,7 +112,9 @@ class SmoothFitter:
     def _part(self, data: Array, wide: Array | None, resolved: bool) -> SmoothPart:
         values = None if wide is None else self._folded(wide)
         rest = data if values is None else (data - values) * self._known
-        return SmoothPart(values, resolved, rest, self._differences.energies(rest), _no_doubt, 0.0)
+        return SmoothPart(
+            values, resolved, rest, self._differences.energies(rest), _no_error_estimate, 0.0
+        )
 
     @cached_property
     def _plane_design(self) -> tuple[Array, Array, Array]:
@@ -149,7 +155,7 @@ class SmoothFitter:
         return wide
 
 
-def _no_doubt() -> Array:
+def _no_error_estimate() -> Array:
     return np.zeros(())
 
 
@@ -165,16 +171,16 @@ def _may_be_smooth(energies: Energies) -> float:
 
 
 def _resolves(trend: Trend, before: Energies, left: Energies, variance: float) -> float:
-    tally = trend.tally
+    statistics = trend.statistics
     # The residual bounds its own curvature; a smooth one has far less, which differences show.
     calm = max(
-        within(tally.noise * tally.weight, _CURVATURE_LEFT**2 * tally.curvature),
+        within(statistics.noise * statistics.weight, _CURVATURE_LEFT**2 * statistics.curvature),
         within(left.pooled(2)[0], _CURVATURE_LEFT**2 * before.pooled(2)[0]),
     )
-    return float(calm * within(tally.noise, _SIZE_LEFT**2 * variance))
+    return float(calm * within(statistics.noise, _SIZE_LEFT**2 * variance))
 
 
 def _leaves_noise(trend: Trend, left: Energies, variance: float) -> float:
     first = left.pooled(1)
     white = within(_WHITENESS * first[3], first[0], 1.3)
-    return float(white * within(trend.tally.noise, 0.1 * variance, 1.5))
+    return float(white * within(trend.statistics.noise, 0.1 * variance, 1.5))

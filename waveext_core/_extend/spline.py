@@ -13,7 +13,7 @@ from .._discrete.grid import Grid
 from .._domains import Raster
 from .._functions.approximation import Approximation, Record
 from .._wavelets import Wavelet
-from .axis import smooth_step
+from .blending import smooth_step
 from .layout import Layout
 
 _WAVELET = "cdf46"

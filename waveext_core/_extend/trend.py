@@ -10,19 +10,19 @@ import numpy as np
 
 from .._base.types import Array, Shape
 from .._linalg.axis_matrix import SHORT
-from .level import Level
-from .patch import Prior, Tally
+from .patch import FitStatistics, Prior
+from .patchwork import Patchwork
 
 Checkpoint = Callable[[], object]
 
-_FIRST_PRIOR = Prior(strength=1e-9, bend=4.0)
+_FIRST_PRIOR = Prior(strength=1e-9, shift=4.0)
 _STRENGTHS = (1e-10, 1e8)  # any weaker, and rounding errors outweigh the penalty
-_BENDS = (1e-2, 16.0)
-_STRAINED_BEND = 5.0
+_SHIFTS = (1e-2, 16.0)
+_LARGEST_RESOLVED_SHIFT = 5.0
 # What splines cannot resolve is correlated, so it calls for more damping than white noise.
-_CAUTION = 30.0
+_EXTRA_DAMPING = 30.0
 # Refinement stops when the residual's curvature is this share of the field's.
-_ENOUGH = 3e-5
+_NEGLIGIBLE_CURVATURE = 3e-5
 _MOST_STRETCH = 8
 _KEPT_LEVELS = 12  # for the next field of a stack; those of a very long axis are too big to keep
 # The factorisations of one level may take a fixed number of operations plus some per cell.
@@ -34,7 +34,7 @@ class Trend(NamedTuple):
     intervals: Shape
     prior: Prior
     values: Array
-    tally: Tally
+    statistics: FitStatistics
 
 
 class TrendFitter:
@@ -43,7 +43,7 @@ class TrendFitter:
     def __init__(self, known: Array, periodic: tuple[bool, ...], least_spacing: float) -> None:
         self._known, self._periodic, self._least_spacing = known, periodic, least_spacing
         self._count = np.count_nonzero(known)
-        self._levels: dict[tuple[Shape, bool], Level] = {}
+        self._levels: dict[tuple[Shape, bool], Patchwork] = {}
 
     def search(
         self, data: Array, wavenumbers: Array, noise: float, checkpoint: Checkpoint
@@ -57,19 +57,24 @@ class TrendFitter:
                 break
             if best is not None:
                 shrink = (math.prod(best.intervals) / math.prod(intervals)) ** (2 / data.ndim)
-                prior = prior._replace(bend=max(_learnt(best, variance).bend * shrink, _BENDS[0]))
-            values, tally = level.fit(data, prior, checkpoint)
-            if tally.weight - tally.freedom < max(3, tally.weight / 4):
+                prior = prior._replace(
+                    shift=max(_learnt(best, variance).shift * shrink, _SHIFTS[0])
+                )
+            values, statistics = level.fit(data, prior, checkpoint)
+            if statistics.weight - statistics.freedom < max(3, statistics.weight / 4):
                 break  # so many splines would fit anything
-            if best is not None and 0.7 * best.tally.noise < tally.noise < 4 * noise:
+            if best is not None and 0.7 * best.statistics.noise < statistics.noise < 4 * noise:
                 # Only noise is left. Splines that barely follow the field extrapolate badly.
-                if _learnt(best, variance).bend > _STRAINED_BEND:
-                    best = Trend(intervals, prior, values, tally)
+                if _learnt(best, variance).shift > _LARGEST_RESOLVED_SHIFT:
+                    best = Trend(intervals, prior, values, statistics)
                 break
-            if best is None or tally.noise < best.tally.noise:
-                best = Trend(intervals, prior, values, tally)
+            if best is None or statistics.noise < best.statistics.noise:
+                best = Trend(intervals, prior, values, statistics)
             spacing = min(n / m for n, m in zip(data.shape, intervals, strict=True))
-            if tally.noise * (4 / spacing) ** 4 <= _ENOUGH**2 * tally.curvature / tally.weight:
+            if (
+                statistics.noise * (4 / spacing) ** 4
+                <= _NEGLIGIBLE_CURVATURE**2 * statistics.curvature / statistics.weight
+            ):
                 break
         return best
 
@@ -85,16 +90,14 @@ class TrendFitter:
             trend = Trend(trend.intervals, prior, *level.fit(data, prior, checkpoint))
         return trend
 
-    def second_opinion(
-        self, data: Array, trend: Trend, focus: bool, checkpoint: Checkpoint
-    ) -> Array:
-        """The fit under a more timid prior. Where it differs, the data have no say."""
-        prior = Prior(10 * trend.prior.strength, 2 * trend.prior.bend)
+    def more_damped(self, data: Array, trend: Trend, focus: bool, checkpoint: Checkpoint) -> Array:
+        """The fit under a stronger prior. Where it differs, the data have no say."""
+        prior = Prior(10 * trend.prior.strength, 2 * trend.prior.shift)
         return self._level(trend.intervals, focus).fit(data, prior, checkpoint)[0]
 
-    def _level(self, intervals: Shape, focus: bool) -> Level:
+    def _level(self, intervals: Shape, focus: bool) -> Patchwork:
         key = (intervals, focus)
-        level = self._levels.pop(key, None) or Level(self._known, self._periodic, *key)
+        level = self._levels.pop(key, None) or Patchwork(self._known, self._periodic, *key)
         self._levels[key] = level
         if len(self._levels) > (_KEPT_LEVELS if max(self._known.shape) <= SHORT else 1):
             del self._levels[next(iter(self._levels))]
@@ -123,8 +126,10 @@ class TrendFitter:
 
 
 def _learnt(trend: Trend, variance: float) -> Prior:
-    """The prior that this fit suggests: MacKay's update for the strength, a moment for the bend."""
-    tally = trend.tally
-    strength = _CAUTION * tally.noise * tally.freedom / max(tally.penalty, 1e-200)
-    bend = (tally.bending / tally.weight / variance) ** 0.25
-    return Prior(float(np.clip(strength, *_STRENGTHS)), float(np.clip(bend, *_BENDS)))
+    """The prior that a fit suggests: MacKay's update for the strength, a moment for the shift."""
+    statistics = trend.statistics
+    strength = (
+        _EXTRA_DAMPING * statistics.noise * statistics.freedom / max(statistics.penalty, 1e-200)
+    )
+    shift = (statistics.fourth_differences / statistics.weight / variance) ** 0.25
+    return Prior(float(np.clip(strength, *_STRENGTHS)), float(np.clip(shift, *_SHIFTS)))

@@ -9,12 +9,12 @@ import numpy as np
 
 from .._base.types import Array
 from .calibration import standard_errors
-from .clues import Clues, gather
 from .differences import thinned
 from .field import Report, part_of
 from .gaps import distances
 from .kinds import Filler, wrapped
 from .layout import Layout
+from .predictors import Predictors, gather
 from .rules import ValueRules
 
 _HIDDEN = 0.3  # the share of the known cells that copies of the gaps hide, at most
@@ -50,7 +50,7 @@ class ErrorBars:
                 np.exp(2j * math.pi / turn * values) if turn else values / size - sample[0] / size
             )
 
-        def clues(filler: Filler, fit: Array, cells: Array) -> Clues:
+        def predictors(filler: Filler, fit: Array, cells: Array) -> Predictors:
             filled = scaled(np.where(filler.known, data, fit))
             return gather(filled, filler.known, filler.distances, self._layout.wraps, cells)
 
@@ -60,8 +60,11 @@ class ErrorBars:
             fit = trial.fit(data, part_of(report, count * share, share), like=self._filler)
             error = fit.reshape(-1)[cells] / size - data.reshape(-1)[cells].astype(fit.dtype) / size
             errors.append(np.abs(wrapped(error, 1) if turn else error))
-            rows.append(clues(trial, fit, cells))
-        tried, real = Clues(*np.hstack(rows)), clues(self._filler, fitted, np.flatnonzero(wanted))
+            rows.append(predictors(trial, fit, cells))
+        tried, real = (
+            Predictors(*np.hstack(rows)),
+            predictors(self._filler, fitted, np.flatnonzero(wanted)),
+        )
         self.uncalibrated |= bool(
             len(tried.distance) < _FEWEST_SAMPLES
             or np.median(real.distance) > _FURTHEST * tried.distance.max()

@@ -15,8 +15,8 @@ from .._base.types import Array, Bounds, Shape
 from .._discrete.accuracy import typical_error
 from .._discrete.grid import AXIS_NAMES, Grid, inside
 from .._domains import Domain
+from .._splines import evaluation
 from .._wavelets import Refinable
-from . import evaluation
 from .arithmetic import common_domain
 from .function import BoxFunction
 from .integration import integrate

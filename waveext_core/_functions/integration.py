@@ -18,8 +18,8 @@ from numpy.polynomial import Legendre, legendre
 from .._base.types import Array, Bounds
 from .._domains import Ball, Box, Domain, Polygon, Raster
 from .._domains.scanline import ranges
+from .._splines import evaluation
 from .._wavelets import Refinable, Wavelet
-from . import evaluation
 from .breaks import as_polygons, edges_of, pieces_of, stretches
 
 # The integrals along the last axis from starts to ends, for columns of leading coordinates.

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from .._base.types import Array
-from .._linalg import cholesky
-from .._wavelets import Refinable
+from .._splines import SparseForm
+from .._splines.stencils import Stencils, cell_rows
 from .hierarchy import Hierarchy, Terms
 from .indices import IndexSet, chunks, spread
 from .limits import require_bytes
@@ -18,7 +17,6 @@ from .samples import Points, Samples, coordinates_of, joined, midpoints
 _RIM_INTERVALS = {1: 4, 2: 3, 3: 2}
 # Relative to the diagonal of the Gram matrix.
 _LEAST_DAMPING, _MOST_DAMPING = 1e-14, 1e-2
-_PIVOT_SHIFT = 1e-13  # relative to the matrix's own diagonal; keeps it positive definite
 _BYTES_PER_ENTRY = 48
 
 
@@ -46,15 +44,13 @@ def by_least_squares(
     require_bytes(_BYTES_PER_ENTRY * len(strip) * (2 * father.width - 1) ** ndim, max_bytes)
     unknowns = strip.find(totals.functions.indices).astype(np.int32)
     columns = unknowns[totals.functions.below(cells.indices, fit.widths)].reshape(len(cells), -1)
-    stencils, right = _normal_equations(
-        father, samples, columns, points.owners, fractions, residual
-    )
+    stencils, right = _normal_equations(fit, samples, columns, points.owners, fractions, residual)
     result = np.zeros(len(strip), residual.dtype)
-    used = np.flatnonzero(stencils[:, stencils.shape[1] // 2] > 0)
+    used = np.flatnonzero(stencils.diagonal > 0)
     if not len(used):
         return result
     strip = IndexSet(strip.indices[:, used])
-    normal = _as_matrix(stencils, used, strip, father.width)
+    normal = stencils.matrix(used, partial(_neighbours, strip, father.width))
     del stencils
 
     in_cell, unexplained = np.zeros(len(cells)), np.zeros(len(result) + 1)
@@ -65,13 +61,9 @@ def by_least_squares(
 
     # The longer period keeps the two ends of an axis apart.
     period = tuple(n + father.width for n in strip.shape)
-    plan = cholesky.plan(normal, strip.ranks, [father.width - 1] * ndim, period)
-    require_bytes(2 * plan.factor_bytes, max_bytes)
-    added = damping * gram_diagonal + _PIVOT_SHIFT * normal.diagonal()
-    solve, right = plan.factorise(added, samples.checkpoint), right[used]
-    result[used] = (
-        solve(right.real) + 1j * solve(right.imag) if np.iscomplexobj(right) else solve(right)
-    )
+    form = SparseForm(normal, strip.ranks, [father.width - 1] * ndim, period)
+    require_bytes(2 * form.factor_bytes, max_bytes)
+    result[used] = form.factorise(damping * gram_diagonal, samples.checkpoint)(right[used])
     return result * scale
 
 
@@ -91,60 +83,28 @@ def _strip_points(samples: Samples, cells: Array) -> list[Points]:
 
 
 def _normal_equations(
-    father: Refinable,
+    fit: Hierarchy,
     samples: Samples,
     columns: Array,
     owners: Array,
     fractions: Array,
     residual: Array,
-) -> tuple[Array, Array]:
-    """AᵀA, as each unknown's products with its neighbours, and Aᵀ·residual.
+) -> tuple[Stencils, Array]:
+    """AᵀA and Aᵀ·residual.
 
     ``columns`` lists the unknowns over each cell, with −1 for a function that is fixed.
     """
-    ndim, count = len(fractions), int(columns.max()) + 1
-    stencils = np.zeros((count, (2 * father.width - 1) ** ndim))
-    right, offsets = np.zeros(count, residual.dtype), _offsets(father.width, ndim)
-    for own, rows, present in _by_cell(owners, offsets.shape[0]):
+    count = int(columns.max()) + 1
+    stencils = Stencils(count, tuple(fit.widths))
+    right = np.zeros(count + 1, residual.dtype)  # the last entry takes the fixed functions
+    for cells, points, rows in cell_rows(fit.fathers, owners, fractions):
         samples.checkpoint()
-        blocks = present[:, :, None].astype(float)
-        for t in fractions[:, rows]:
-            weights = father.shifts(t.ravel()).T.reshape(*rows.shape, 1, -1)
-            blocks = (blocks[..., None] * weights).reshape(*rows.shape, -1)
-        cell, function = np.nonzero(columns[own] >= 0)
-        unknown = columns[own][cell, function].astype(np.intp)
-        products = (blocks.swapaxes(1, 2) @ blocks)[cell, function]
-        slots = unknown[:, None] * stencils.shape[1] + offsets[function]
-        np.add.at(stencils.reshape(-1), slots.ravel(), products.ravel())
-        np.add.at(right, unknown, (residual[rows][:, None] @ blocks)[cell, 0, function])
-    return stencils, right
+        stencils.add(columns[cells], rows.swapaxes(1, 2) @ rows)
+        np.add.at(right, columns[cells].ravel(), (residual[points][:, None] @ rows).ravel())
+    return stencils, right[:-1]
 
 
-def _by_cell(owners: Array, functions: int) -> Iterator[tuple[Array, Array, Array]]:
-    """Cells with about as many points each, their points in padded rows, and which are real."""
-    counts, order = np.bincount(owners), np.argsort(owners, kind="stable")
-    starts, cells = np.cumsum(counts) - counts, np.argsort(counts)[np.count_nonzero(counts == 0) :]
-    for part in chunks(len(cells), functions * max(functions // 4, 16)):
-        own = cells[part]
-        steps = np.arange(counts[own[-1]])
-        yield own, order.take(starts[own, None] + steps, mode="clip"), steps < counts[own, None]
-
-
-def _offsets(width: int, ndim: int) -> Array:
-    """Where a cell's function j lies in the stencil of its function i."""
-    shifts = np.indices((width,) * ndim).reshape(ndim, -1)
-    apart = shifts[:, :, None] - shifts[:, None] + width - 1
-    return np.ravel_multi_index(tuple(apart), (2 * width - 1,) * ndim)
-
-
-def _as_matrix(stencils: Array, rows: Array, unknowns: IndexSet, width: int) -> sparse.csr_array:
-    blocks = []
-    for part in chunks(len(rows), stencils.shape[1]):
-        around = [line[:, None] + np.arange(1 - width, width) for line in unknowns.indices[:, part]]
-        entries = stencils[rows[part]]
-        columns = unknowns.find(spread(around)).reshape(entries.shape).astype(np.int32)
-        present = (columns >= 0) & (entries != 0)
-        pointers = np.append(0, np.cumsum(present.sum(axis=1))).astype(np.int32)
-        shape = (len(entries), len(rows))
-        blocks.append(sparse.csr_array((entries[present], columns[present], pointers), shape))
-    return sparse.vstack(blocks, format="csr")
+def _neighbours(functions: IndexSet, width: int, part: slice) -> Array:
+    """For some of the functions, the places in the set of those that overlap them, or −1."""
+    around = [line[:, None] + np.arange(1 - width, width) for line in functions.indices[:, part]]
+    return functions.find(spread(around))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
+from .._splines.axis import parent_weights
 from .._wavelets import Refinable
 from .indices import IndexSet, children, chunks
 
@@ -90,13 +91,10 @@ class Hierarchy:
 
     def subdivided(self, level: int, indices: Array) -> Array:
         """The total of the level before, in this level's basis: the two-scale relation."""
-        counts = [width // 2 + 1 for width in self.widths]
+        masks = [parent_weights(father) for father in self.fathers]
+        counts = [len(mask) for mask in masks]
         parents = IndexSet(indices >> 1).dilated([c - 1 for c in counts], [0] * len(counts))
         values = self.total(level - 1, parents.indices)
-        masks = [
-            np.append(f.mask.values, 0)[: 2 * c].reshape(c, 2)
-            for f, c in zip(self.fathers, counts, strict=True)
-        ]
         result = np.empty(indices.shape[1], self.dtype)
         for part in chunks(len(result), math.prod(counts)):
             own = indices[:, part]

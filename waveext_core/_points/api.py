@@ -23,10 +23,12 @@ from .._functions.approximation import Record
 from .._functions.point_fit import PointFit, Spread
 from .._linalg.plate import continued
 from .._solvers.base import Progress
+from .._splines import SplineSpace
 from .._wavelets import Wavelet
 from .arguments import checked_data
 from .footprint import footprint, units_of
-from .lattice import ORDER, Lattice
+from .lattice import ORDER
+from .lattice import lattice as on_cells
 from .selection import Choice, Sample, choose, roughest_likely
 
 _MARGIN = 0.06  # of the domain's size, fitted on each side; more where the points are few
@@ -108,8 +110,8 @@ def compute_points(
     lattice = None if shape is None else _lattice_for(shape, sample, max_bytes)
     with blas_threads(parallel=True):
         choice = choose(sample, lattice, smoothing, progress or (lambda fraction, text: None))
-        coefficients = plane.added(choice.estimate.coefficients, choice.posterior.lattice)
-        grid, periodic = _on_box(choice.posterior.lattice, coefficients, shape)
+        coefficients = plane.added(choice.estimate.coefficients, choice.posterior.space)
+        grid, periodic = _on_box(choice.posterior.space, coefficients, shape)
     residual = plane.scale * np.linalg.norm(
         choice.posterior.residuals(choice.estimate.coefficients)
     )
@@ -155,11 +157,11 @@ def _check_memory(needed: float, max_bytes: float, remedy: str) -> None:
         )
 
 
-def _lattice_for(shape: Shape, sample: Sample, max_bytes: float) -> Lattice:
+def _lattice_for(shape: Shape, sample: Sample, max_bytes: float) -> SplineSpace:
     if min(shape) < 16:
         raise InputError(f"n must be at least 16 for scattered points, not {min(shape)}.", "n")
     counts = tuple(size - ORDER - size // 8 for size in shape)
-    lattice = Lattice(sample.low, (sample.high - sample.low) / counts, counts)
+    lattice = on_cells(sample.low, (sample.high - sample.low) / counts, counts)
     unknowns = math.prod(lattice.shape)
     row = 3 * ORDER * unknowns / max(lattice.shape) + 3 * (2 * ORDER) ** len(shape)
     _check_memory(8 * unknowns * row, max_bytes, "Lower n")
@@ -181,7 +183,7 @@ class _Plane:
         self.scale = float(np.abs(rest).max())
         self.rest = rest / (self.scale or 1.0)
 
-    def added(self, coefficients: Array, lattice: Lattice) -> Array:
+    def added(self, coefficients: Array, lattice: SplineSpace) -> Array:
         """A plane's coefficients are its values at the splines' centres."""
         result = self.scale * coefficients + self._height
         for axis, index in enumerate(np.indices(lattice.shape, sparse=True)):
@@ -191,7 +193,7 @@ class _Plane:
         return result
 
 
-def _on_box(lattice: Lattice, coefficients: Array, shape: Shape | None) -> tuple[Grid, Array]:
+def _on_box(lattice: SplineSpace, coefficients: Array, shape: Shape | None) -> tuple[Grid, Array]:
     """The same function in the periodic basis, closed round the box by a thin plate."""
     shape = shape or tuple(1 << (size + size // 5).bit_length() for size in lattice.shape)
     first = (np.array(shape) - lattice.shape + 1) // 2
@@ -209,11 +211,11 @@ def _spread(
     choice: Choice, scale: float, sample: Sample, deviation: float, is_chosen: bool
 ) -> Spread:
     """``is_chosen`` tells whether the data chose the smoothing."""
-    lattice = choice.posterior.lattice
+    lattice = choice.posterior.space
     with blas_threads(parallel=True):
         estimate = roughest_likely(choice) if is_chosen else choice.estimate
-        variances = choice.posterior.variances(estimate, _STD_STEPS[len(lattice.counts)])
-    high = lattice.low + lattice.widths * lattice.counts
+        variances = choice.posterior.variances(estimate, _STD_STEPS[len(lattice.cells)])
+    high = lattice.low + lattice.widths * lattice.cells
     std, bounds = scale * np.sqrt(variances), np.transpose([lattice.low, high])
     if (count := len(sample.points)) < _FEW_POINTS:
         # A plane explains so few points too well. Let the values wander like a random walk.

@@ -10,7 +10,9 @@ import numpy as np
 
 from .._base.types import Array
 from .._solvers.base import Progress
-from .lattice import Lattice
+from .._splines import SplineSpace
+from .._splines.tensor_form import factorisation_flops
+from .lattice import lattice as on_cells
 from .posterior import Estimate, Model, Posterior
 
 # Of one factorisation. A search takes about ten.
@@ -45,11 +47,11 @@ class Sample(NamedTuple):
     def diameter(self) -> float:
         return float(np.max((self.high - self.low) / self.units))
 
-    def lattice(self, cell: float) -> Lattice:
+    def lattice(self, cell: float) -> SplineSpace:
         widths = cell * self.units
         counts = np.ceil((self.high - self.low) / widths)
         low = (self.low + self.high - counts * widths) / 2
-        return Lattice(low, widths, tuple(map(int, counts)))
+        return on_cells(low, widths, tuple(map(int, counts)))
 
 
 class Choice(NamedTuple):
@@ -59,7 +61,7 @@ class Choice(NamedTuple):
 
 
 def choose(
-    sample: Sample, lattice: Lattice | None, smoothing: float | None, progress: Progress
+    sample: Sample, lattice: SplineSpace | None, smoothing: float | None, progress: Progress
 ) -> Choice:
     """Refine level by level while that pays, unless a ``lattice`` is given."""
     best: Choice | None = None
@@ -69,9 +71,11 @@ def choose(
         posterior = Posterior(level, sample.points, sample.values, sample.units)
         before = best.estimate if best else None
 
-        def report(level: Lattice = level) -> None:
-            done = math.log1p(level.flops / _TRIVIAL_FLOPS) / math.log(MOST_FLOPS / 1e6)
-            progress(min(done, 0.95), f"Fitting {' × '.join(map(str, level.counts))} cells")
+        def report(level: SplineSpace = level) -> None:
+            done = math.log1p(factorisation_flops(level.axes) / _TRIVIAL_FLOPS) / math.log(
+                MOST_FLOPS / 1e6
+            )
+            progress(min(done, 0.95), f"Fitting {' × '.join(map(str, level.cells))} cells")
 
         estimate = _best_model(posterior, sample, best, smoothing, report)
         gain = before.deviance - estimate.deviance if before else math.inf
@@ -84,9 +88,9 @@ def choose(
         has_detail = _has_detail(sample, posterior, estimate)
         # Rough fields need finer cells than smooth ones. Where they are cheap, take finer still.
         enough = needed / (2 if estimate.model.order == 2 else 1)
-        enough /= 1 if 16 * level.flops > _CHEAP_FLOPS else 2
+        enough /= 1 if 16 * factorisation_flops(level.axes) > _CHEAP_FLOPS else 2
         # While each level explains most of what the last one left, the cells set the error.
-        next_flops = sample.lattice(posterior.cell / 2).flops
+        next_flops = factorisation_flops(sample.lattice(posterior.cell / 2).axes)
         if before and gain > len(sample.values) and not is_exact and next_flops < _FAIR_FLOPS:
             continue
         if (
@@ -116,18 +120,22 @@ def roughest_likely(choice: Choice) -> Estimate:
     return likely
 
 
-def _levels(sample: Sample, needed: float) -> Iterator[Lattice]:
+def _levels(sample: Sample, needed: float) -> Iterator[SplineSpace]:
     """Halving cells, from the finest level that costs next to nothing to the last affordable."""
 
     def is_affordable(cell: float) -> bool:
         lattice = sample.lattice(cell)
-        return lattice.flops <= MOST_FLOPS and math.prod(lattice.counts) <= _MOST_CELLS
+        return (
+            factorisation_flops(lattice.axes) <= MOST_FLOPS
+            and math.prod(lattice.cells) <= _MOST_CELLS
+        )
 
     cell = min(needed, sample.diameter / (2 * _COARSEST))
     while not is_affordable(cell):
         cell *= 1.05
     while 2 * cell * _COARSEST <= sample.diameter and (
-        sample.lattice(cell).flops > _TRIVIAL_FLOPS or cell < sample.diameter / 64
+        factorisation_flops(sample.lattice(cell).axes) > _TRIVIAL_FLOPS
+        or cell < sample.diameter / 64
     ):
         cell *= 2
     while is_affordable(cell):
@@ -180,7 +188,7 @@ def _best_model(
     if coarser:
         # In 3-D even the first levels are dear, and may be too coarse to choose a model on.
         is_early = ndim == 3 and best.deviance < coarser.estimate.deviance - _GAIN
-        if posterior.lattice.flops > _CHEAP_FLOPS * (10 if is_early else 1):
+        if factorisation_flops(posterior.space.axes) > _CHEAP_FLOPS * (10 if is_early else 1):
             return best
     tried, waiting = {start: best}, _neighbours(start, sample)
     while waiting:
@@ -233,9 +241,9 @@ def _minimum(estimate: Callable[[float], Estimate], start: float) -> Estimate:
 
 def _has_detail(sample: Sample, posterior: Posterior, estimate: Estimate) -> bool:
     """Whether residuals in the same quarter of a cell agree more than noise would."""
-    residuals, lattice = posterior.residuals(estimate.coefficients), posterior.lattice
+    residuals, lattice = posterior.residuals(estimate.coefficients), posterior.space
     parts = (4 * lattice.in_cells(sample.points)).astype(np.intp)
-    part = np.ravel_multi_index(tuple(parts), [4 * count for count in lattice.counts])
+    part = np.ravel_multi_index(tuple(parts), [4 * count for count in lattice.cells])
     sums, squares, fourths = (np.bincount(part, residuals**power) for power in (1, 2, 4))
     agreement, variance = (sums**2 - squares).sum(), 2 * (squares**2 - fourths).sum()
     return bool(variance > 0 and agreement > 4 * math.sqrt(variance))

@@ -8,10 +8,10 @@ from scipy import fft, sparse
 
 from waveext_core._extend import multigrid, roughness
 from waveext_core._extend.differences import Differences
-from waveext_core._extend.line import ORDER, Line
-from waveext_core._extend.patch import Patch, Prior
-from waveext_core._extend.penalty import Penalty
+from waveext_core._extend.patch import ORDER, Patch, Prior
 from waveext_core._linalg.multigrid import Laplacian
+from waveext_core._splines import Penalty, SplineAxis
+from waveext_core._splines.assembly import SampledAxis
 
 
 def second_difference(size, periodic):
@@ -25,8 +25,8 @@ def kronecker_sum(first, second):
 
 
 @pytest.mark.parametrize("periodic", [(False, False), (False, True), (True, True)])
-@pytest.mark.parametrize("trust", [0.1, 1e6])
-def test_multigrid_finds_the_minimum(periodic, trust):
+@pytest.mark.parametrize("weight", [0.1, 1e6])
+def test_multigrid_finds_the_minimum(periodic, weight):
     shape, rng = (19, 27), np.random.default_rng(0)
     known = rng.random(shape) > 0.7
     data = rng.normal(size=shape) * known
@@ -35,9 +35,9 @@ def test_multigrid_finds_the_minimum(periodic, trust):
     )
     identity = np.eye(known.size)
     matrix = laplacian @ (laplacian + 0.1 * identity) @ (identity + 2 * laplacian)
-    exact = np.linalg.solve(matrix + trust * np.diag(known.ravel()), trust * data.ravel())
-    penalty = Penalty(Laplacian(shape, periodic, (0.5, 2.0)), 0.1, 2.0)
-    found = multigrid.solve(penalty, known, trust, data, 1e-16, 60, lambda done: None)
+    exact = np.linalg.solve(matrix + weight * np.diag(known.ravel()), weight * data.ravel())
+    penalty = Penalty(Laplacian(shape, periodic, (0.5, 2.0)), (0.0, 0.1, 0.5), 2.0)
+    found = multigrid.solve(penalty, known, weight, data, 1e-16, 60, lambda done: None)
     np.testing.assert_allclose(found.ravel(), exact, atol=1e-6)
 
 
@@ -48,26 +48,27 @@ def test_a_patch_solves_its_normal_equations(periodic, intervals):
     known = rng.random(shape) > 0.3
     data = rng.normal(size=shape) * known
     lines = [
-        Line(n, m, m / n / 2, m / n, p) for n, m, p in zip(shape, intervals, periodic, strict=True)
+        SampledAxis(SplineAxis.of_order(ORDER, m, p), n, m / n / 2, m / n)
+        for n, m, p in zip(shape, intervals, periodic, strict=True)
     ]
-    design = sparse.kron(*(line.splines().matrix() for line in lines)).toarray()
+    design = sparse.kron(*(line.rows().matrix() for line in lines)).toarray()
 
     def differences(line, order):
-        matrix = np.eye(line.size)
+        matrix = np.eye(line.axis.size)
         for _ in range(order):
-            matrix = np.diff(matrix, axis=0, append=matrix[: int(line.periodic)])
+            matrix = np.diff(matrix, axis=0, append=matrix[: int(line.axis.periodic)])
         return matrix.T @ matrix
 
     power, prior = ORDER - 1, Prior(0.01, 0.7)
     penalty = sum(
         math.comb(power, i)
         * math.comb(power - i, j)
-        * prior.bend ** (power - i - j)
+        * prior.shift ** (power - i - j)
         * np.kron(differences(lines[0], i), differences(lines[1], j))
         for i in range(power + 1)
         for j in range(power + 1 - i)
     )
-    penalty *= prior.strength / (prior.bend + 4) ** power * known.size / np.prod(intervals)
+    penalty *= prior.strength / (prior.shift + 4) ** power * known.size / np.prod(intervals)
     rows = design[known.ravel()]
     exact = design @ np.linalg.solve(rows.T @ rows + penalty, rows.T @ data[known])
     found, _ = Patch(known, lines, focus=False).fit(data, prior)

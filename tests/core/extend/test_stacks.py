@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import waveext_core as wx
 from waveext_app.bench.extend.cases import fractal, unit_grid
-from waveext_core._extend import level, smooth
+from waveext_core._extend import patchwork, smooth
 
 X, Y = unit_grid((20, 24))
 KNOWN = np.hypot(X - 0.4, Y - 0.6) > 0.2
@@ -47,7 +47,7 @@ def test_masks_may_differ_within_a_stack(expected):
     np.testing.assert_array_equal(filled[2], expected[2])
 
 
-@pytest.mark.parametrize(("module", "name"), [(smooth, "Differences"), (level, "Patch")])
+@pytest.mark.parametrize(("module", "name"), [(smooth, "Differences"), (patchwork, "Patch")])
 def test_a_shared_mask_is_set_up_once(module, name, monkeypatch):
     built, build = [], getattr(module, name)
     monkeypatch.setattr(module, name, lambda *arguments: built.append(1) or build(*arguments))

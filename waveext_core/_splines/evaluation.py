@@ -1,4 +1,7 @@
-"""Evaluating a periodic sum of shifted father functions at positions given in cells."""
+"""The values of a sum of shifted father functions, at positions that are given in cells.
+
+The functions that take ``fathers`` are for a periodic basis of the coefficients' shape.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +9,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from .._base.types import Array, Shape
 from .._wavelets import Refinable
+from .axis import SplineAxis
 
 _CHUNK = 1 << 13
 
@@ -24,33 +27,15 @@ def unwrapped(values: Array, fathers: Sequence[Refinable]) -> Array:
 
 def refined(values: Array, fathers: Sequence[Refinable], n: Shape) -> Array:
     """The coefficients of the same function with ``n`` cells, by the two-scale relation."""
-    for axis, father in enumerate(fathers):
+    for axis in reversed(range(values.ndim)):
         while values.shape[axis] < n[axis]:
-            spread = np.repeat(values, 2, axis)
-            np.moveaxis(spread, axis, 0)[1::2] = 0
-            taps = enumerate(father.mask.values, father.start)
-            values = np.asarray(sum(tap * np.roll(spread, shift, axis) for shift, tap in taps))
+            own = SplineAxis(fathers[axis], values.shape[axis], periodic=True)
+            values = own.two_scale().apply(values, axis)
     return values
 
 
-def local_basis(father: Refinable, n: int, positions: Array) -> tuple[Array, Array]:
-    """The indices and values of the functions that reach each position, one row a shift."""
-    unknown = np.isnan(positions)
-    known = np.where(unknown, 0.0, positions)
-    cells = np.floor(known)
-    weights = father.shifts(known - cells)
-    weights[:, unknown] = np.nan
-    shifts = father.start + np.arange(father.width)[:, None]
-    return (cells.astype(np.intp) - shifts) & (n - 1), weights  # n is a power of two
-
-
-def evaluation_matrix(father: Refinable, n: int, positions: Array) -> sparse.csr_array:
-    indices, weights = local_basis(father, n, positions)
-    pointers = np.arange(len(positions) + 1) * father.width
-    return sparse.csr_array((weights.T.ravel(), indices.T.ravel(), pointers), (len(positions), n))
-
-
 def on_grid(values: Array, fathers: Sequence[Refinable], axes: Sequence[Array]) -> Array:
+    """The values at every combination of the positions along the ``axes``."""
     if values.ndim == 1:
         return at_points(values, fathers, axes)
     # Shrinking axes go first, so that a slice of a volume never builds the volume.
@@ -61,22 +46,29 @@ def on_grid(values: Array, fathers: Sequence[Refinable], axes: Sequence[Array]) 
 
 
 def along_axis(values: Array, father: Refinable, axis: int, positions: Array) -> Array:
+    """Replace the coefficients along one axis with the values at the positions."""
     front = np.moveaxis(values, axis, 0)
-    matrix = evaluation_matrix(father, len(front), positions)
+    matrix = SplineAxis(father, len(front), periodic=True).rows(positions)
     product = matrix @ front.reshape(len(front), math.prod(front.shape[1:]))
     return np.moveaxis(product.reshape(len(product), *front.shape[1:]), 0, axis)
 
 
 def at_points(values: Array, fathers: Sequence[Refinable], points: Sequence[Array]) -> Array:
-    result = np.empty(len(points[0]), values.dtype)
-    flat = values.ravel()
-    strides = [stride // values.itemsize for stride in values.strides]
+    """The values at scattered points, given as one array of positions an axis."""
+    sizes = zip(fathers, values.shape, strict=True)
+    return on_axes(values, [SplineAxis(father, n, periodic=True) for father, n in sizes], points)
+
+
+def on_axes(values: Array, axes: Sequence[SplineAxis], points: Sequence[Array]) -> Array:
+    """As `at_points`, for axes that need not be periodic."""
+    result, flat = np.empty(len(points[0]), values.dtype), values.ravel()
+    strides = [math.prod(values.shape[axis + 1 :]) for axis in range(values.ndim)]
     for first in range(0, len(result), _CHUNK):
         part = slice(first, first + _CHUNK)
         factors = []
-        for father, n, stride, line in zip(fathers, values.shape, strides, points, strict=True):
-            indices, weights = local_basis(father, n, line[part])
-            factors.append((indices * stride, weights))
+        for axis, stride, line in zip(axes, strides, points, strict=True):
+            functions, weights = axis.local(line[part])
+            factors.append((functions * stride, weights))
         result[part] = _contract(flat, factors, 0)
     return result
 

@@ -1,4 +1,4 @@
-"""What foretells the error of a filled cell: how far the data are, and how much they vary."""
+"""The predictors of the error of a filled cell: how far the data are, and how much they vary."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from .._linalg.multigrid import subdivision
 _NEAR, _WIDE = 0.1, 6.0
 
 
-class Clues(NamedTuple):
+class Predictors(NamedTuple):
     """For some cells of a gap. The last three are in the units of the values."""
 
     distance: Array
-    company: Array  # grows with the share of the adjacent cells that is known
+    known_share: Array  # grows with the share of the adjacent cells that is known
     near_spread: Array  # the RMS difference between the filled value and the nearest data
     wide_spread: Array  # the same for the data further round
     roughness: Array  # the mean size of second differences in the nearest data
@@ -27,7 +27,7 @@ class Clues(NamedTuple):
 
 def gather(
     filled: Array, known: Array, distances: Array, wraps: tuple[bool, ...], cells: Array
-) -> Clues:
+) -> Predictors:
     """At these flat indices. ``filled`` is of order 1."""
     parts = [filled.real, filled.imag] if np.iscomplexobj(filled) else [filled]
     sums = np.zeros((3 + len(parts), *known.shape))
@@ -43,10 +43,10 @@ def gather(
         return np.sqrt(variance + ((mean - own) ** 2).sum(axis=0))
 
     modes = ["wrap" if each else "reflect" for each in wraps]
-    company = ndimage.uniform_filter(sums[0], 3, mode=modes).reshape(-1)[cells] + 0.25
+    known_share = ndimage.uniform_filter(sums[0], 3, mode=modes).reshape(-1)[cells] + 0.25
     distance = np.maximum(distances.reshape(-1)[cells], 0.1)
-    return Clues(
-        distance, company, spread(near[0], near[1:-1]), spread(wide[0], wide[1:-1]), near[-1]
+    return Predictors(
+        distance, known_share, spread(near[0], near[1:-1]), spread(wide[0], wide[1:-1]), near[-1]
     )
 
 

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.types import Array, Shape
-from .axis import smooth_step
-from .band import factorisation_flops
-from .line import Line
-from .patch import Patch, Prior, Tally
+from .._splines import SplineAxis
+from .._splines.assembly import SampledAxis
+from .._splines.tensor_form import factorisation_flops
+from .blending import smooth_step
+from .patch import ORDER, FitStatistics, Patch, Prior
 
 # In knot intervals: the widest patch, the rim that only lends its data, and the blend inside it.
 _WIDEST = {1: 2048, 2: 36, 3: 36}
@@ -25,11 +26,13 @@ _PATCH_OVERHEAD_FLOPS = 3e7
 
 class _Span(NamedTuple):
     cells: Array
-    line: Line
+    line: SampledAxis
     share: Array
 
 
-class Level:
+class Patchwork:
+    """The splines with so many knot ``intervals``, cut into patches whose fits are blended."""
+
     def __init__(
         self, known: Array, periodic: tuple[bool, ...], intervals: Shape, focus: bool
     ) -> None:
@@ -49,8 +52,9 @@ class Level:
 
     @property
     def flops(self) -> float:
-        lines = [span.line for span in self._blocks[0]]
-        return len(self._fitted_blocks) * (factorisation_flops(lines) + _PATCH_OVERHEAD_FLOPS)
+        """About how many operations one fit takes."""
+        axes = [span.line.axis for span in self._blocks[0]]
+        return len(self._fitted_blocks) * (factorisation_flops(axes) + _PATCH_OVERHEAD_FLOPS)
 
     @cached_property
     def _patches(self) -> dict[int, Patch]:
@@ -58,9 +62,9 @@ class Level:
 
     def fit(
         self, data: Array, prior: Prior, checkpoint: Callable[[], object]
-    ) -> tuple[Array, Tally]:
-        """``data`` is 0 in the gaps."""
-        result, tallies, fitted = np.zeros(data.shape), [], set(self._fitted_blocks)
+    ) -> tuple[Array, FitStatistics]:
+        """The fit on every cell, and its statistics. ``data`` is 0 in the gaps."""
+        result, parts, fitted = np.zeros(data.shape), [], set(self._fitted_blocks)
         for index, block in enumerate(self._blocks):
             window = _window(block)
             values = data[window]
@@ -69,12 +73,12 @@ class Level:
                 if index not in self._patches:
                     lines = [span.line for span in block]
                     self._patches[index] = Patch(self._known[window], lines, self._focus)
-                values, tally = self._patches[index].fit(values, prior)
+                values, statistics = self._patches[index].fit(values, prior)
                 if len(self._blocks) == 1:
-                    return values, tally
-                tallies.append(tally)
+                    return values, statistics
+                parts.append(statistics)
             result[window] += values * reduce(np.multiply.outer, [span.share for span in block])
-        return result, Tally(*map(math.fsum, zip(*tallies, strict=True)))
+        return result, FitStatistics(*map(math.fsum, zip(*parts, strict=True)))
 
 
 def _window(block: tuple[_Span, ...]) -> Any:
@@ -87,11 +91,8 @@ def _spans(cells: int, intervals: int, periodic: bool, widest: int) -> list[_Spa
     """Cut an axis into overlapping spans whose shares add up to one."""
     step = intervals / cells
     if intervals <= widest:
-        return [
-            _Span(
-                np.arange(cells), Line(cells, intervals, step / 2, step, periodic), np.ones(cells)
-            )
-        ]
+        line = SampledAxis(SplineAxis.of_order(ORDER, intervals, periodic), cells, step / 2, step)
+        return [_Span(np.arange(cells), line, np.ones(cells))]
     length = intervals if periodic else intervals - _OVERLAP
     count = math.ceil(length / (widest - _OVERLAP))
     cuts = [length * k // count for k in range(count + 1)]
@@ -105,6 +106,8 @@ def _spans(cells: int, intervals: int, periodic: bool, widest: int) -> list[_Spa
             share *= smooth_step((positions - low - _RIM) / _BLEND)
         if periodic or high < intervals:
             share *= smooth_step((high - _RIM - positions) / _BLEND)
-        line = Line(len(own), high - low, float(positions[0] - low), step, False)
+        line = SampledAxis(
+            SplineAxis.of_order(ORDER, high - low), len(own), float(positions[0] - low), step
+        )
         spans.append(_Span(own % cells, line, share))
     return spans
