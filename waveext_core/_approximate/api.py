@@ -38,6 +38,7 @@ def approximate(
     max_seconds: float = MAX_SECONDS,
     max_bytes: float = MAX_BYTES,
     progress: Progress | None = None,
+    outside: str = "smooth",
 ) -> Approximation:
     """Approximate a function on a domain with wavelets on a box around it.
 
@@ -79,6 +80,9 @@ def approximate(
         A solve estimated to need more is refused with a `LimitError` before it starts.
     progress
         Called often as ``progress(fraction, text)``. Raise from it to stop the solve.
+    outside
+        ``"compact"`` makes the extension fall smoothly to exactly 0 before the box's edge, for
+        convolutions and free-space solvers. It needs the default solver.
 
     Examples
     --------
@@ -104,6 +108,7 @@ def approximate(
         max_seconds=max_seconds,
         max_bytes=max_bytes,
         progress=progress,
+        outside=outside,
     )
     for note in fit.notes:
         warnings.warn(note, ApproximationWarning, stacklevel=2)
@@ -129,6 +134,7 @@ def compute(
     domain = checked_domain(domain)
     ndim = domain.ndim
     setup = Setup.checked(domain, wavelet=wavelet, n=FIRST_N[ndim] if n is None else n, **options)
+    setup = setup.with_room() if n is None else setup
     method = _method(solver, setup)
     limit = Cost(
         checked_positive(max_seconds, "max_seconds"), checked_positive(max_bytes, "max_bytes")

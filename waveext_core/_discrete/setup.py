@@ -17,6 +17,7 @@ from .._wavelets import Wavelet
 from . import arguments as arguments
 from .basis import ScalingBasis
 from .grid import Grid, inside
+from .room import n_with_room
 
 Weights = str | Sequence[float] | None
 
@@ -42,6 +43,7 @@ class Setup:
     basis: str = "wavelet"
     projection: str = "discrete"
     dual: str | int | None = None
+    outside: str = "smooth"
 
     @classmethod
     def checked(
@@ -56,6 +58,7 @@ class Setup:
         basis: str = "wavelet",
         projection: str = "discrete",
         dual: str | int | None = None,
+        outside: str = "smooth",
     ) -> Setup:
         """From a user's arguments. The solver that uses weights and dual checks those."""
         domain, chosen = arguments.checked_domain(domain), Wavelet(wavelet)
@@ -66,10 +69,17 @@ class Setup:
         )
         basis = arguments.checked_choice(basis, ("wavelet", "scaling"), "basis")
         projection = arguments.checked_choice(projection, ("discrete", "continuous"), "projection")
-        return cls(domain, chosen, grid, weights, basis, projection, dual)
+        outside = arguments.checked_choice(outside, ("smooth", "compact"), "outside")
+        return cls(domain, chosen, grid, weights, basis, projection, dual, outside)
 
     def with_n(self, n: Shape) -> Setup:
         return replace(self, grid=replace(self.grid, n=n))
+
+    def with_room(self) -> Setup:
+        """With n raised, for a start of refinement, until a compact extension has room."""
+        if self.outside != "compact":
+            return self
+        return self.with_n(n_with_room(self.domain.bounds, self.grid, self.wavelet))
 
     @cached_property
     def scaling_basis(self) -> ScalingBasis:

@@ -21,7 +21,7 @@ from .._discrete.grid import Grid
 from .._domains import Domain
 from .._functions.approximation import Record
 from .._functions.point_fit import PointFit, Spread
-from .._linalg.plate import continued
+from .._linalg.continuation import continued
 from .._solvers.base import Progress
 from .._splines import SplineSpace
 from .._wavelets import Wavelet
@@ -194,7 +194,7 @@ class _Plane:
 
 
 def _on_box(lattice: SplineSpace, coefficients: Array, shape: Shape | None) -> tuple[Grid, Array]:
-    """The same function in the periodic basis, closed round the box by a thin plate."""
+    """The same function in the periodic basis, continued smoothly round the box."""
     shape = shape or tuple(1 << (size + size // 5).bit_length() for size in lattice.shape)
     first = (np.array(shape) - lattice.shape + 1) // 2
     low = lattice.low - (first + ORDER // 2 - 1) * lattice.widths
@@ -202,7 +202,7 @@ def _on_box(lattice: SplineSpace, coefficients: Array, shape: Shape | None) -> t
     padding = list(zip(first, np.array(shape) - lattice.shape - first, strict=True))
     held = np.pad(np.ones(lattice.shape, bool), padding)
     mean, spread = coefficients.mean(), np.ptp(coefficients) or 1.0
-    values = continued(np.pad((coefficients - mean) / spread, padding), held, shape, lambda: None)
+    values = continued(np.pad((coefficients - mean) / spread, padding), held, 2, lambda: None)
     values = np.where(held, np.pad(coefficients, padding), mean + spread * values)
     return Grid(box, shape, (1,) * len(shape)), values
 

@@ -29,6 +29,7 @@ def solver_for(solver: str | Solver, setup: Setup) -> Solver:
         "weights": setup.weights is not None,
         "projection": setup.projection != "discrete",
         "dual": setup.dual is not None,
+        "outside": setup.outside != "smooth",
     }
     for option, is_used in used.items():
         if is_used and option not in solver.options:

@@ -10,4 +10,5 @@ CASCADE = Solver(
     solve=solve,
     cost=cost,
     exponent=lambda ndim: 1.0,
+    options=frozenset({"outside"}),
 )

@@ -1,15 +1,31 @@
-"""The coefficients whose functions miss the domain, chosen to bend the extension least."""
+"""The coefficients whose functions miss the domain, chosen level by level.
+
+On the base level they make the whole box as smooth as they can. Each finer level refines that
+extension, and continues only what its own fit changes. For a resolved f that is of size hᵖ, so
+no derivative of a lower order grows with n. docs/extension.md has the figures.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.types import Array
+from ..._base.types import Array, Shape
+from ..._discrete.room import margins
 from ..._discrete.setup import Setup
-from ..._domains.cells import entered_cells
-from ..._linalg import plate
+from ..._linalg.banded import Banded
+from ..._linalg.continuation import continued, faded
+from ..._linalg.taps import Taps
+from ..._wavelets import Wavelet
+from ..._wavelets.filters import cdf_dual, cdf_primal
+
+_BASE_N = 32
+_LARGEST_BASE_N = {1: 4096, 2: 128, 3: 32}
+_FREE_CELLS = 6  # that the base level should have across the gap
+_HIGHEST_ORDER = 6
 
 # Multiples of the largest |f|. Coefficients are flattened from the first on, to stay below the
 # second. A Daubechies expansion can exceed its coefficients; a spline cannot.
@@ -17,38 +33,100 @@ _FLATTENED_FROM, _LATEST_FLATTENING = 1.0, 2.4
 _BOUND = {"cdf": 2.95, "db": 2.8}
 
 
-def functions_on_domain(setup: Setup) -> Array:
-    """Marks the functions that are not zero on the domain, between the samples too."""
-    grid, taps = setup.grid, setup.wavelet.h
-    edges = [np.linspace(*bounds, n + 1) for bounds, n in zip(grid.box, grid.n, strict=True)]
-    marked = entered_cells(setup.domain, edges)
-    for axis, n in enumerate(grid.n):
-        head = (slice(None),) * axis
-        padded = marked.take(np.arange(taps.start, n + taps.stop - 2), axis, mode="wrap")
-        marked = padded[*head, :n].copy()
-        for cell in range(1, len(taps) - 1):
-            marked |= padded[*head, cell : cell + n]
+class LevelFit(NamedTuple):
+    """A level's coefficients on its window of ``cells``, and which of them shape the domain."""
+
+    n: Shape
+    cells: tuple[slice, ...]
+    values: Array
+    held: Array
+
+
+def base_n(setup: Setup) -> Shape:
+    """The coarsest level on which the extension has room to turn round, or to fall to 0."""
+    width, sizes = setup.wavelet._father.width, []
+    for pair, n in zip(margins(setup.domain.bounds, setup.grid.box), setup.grid.n, strict=True):
+        gap, size = min(pair) if setup.outside == "compact" else sum(pair), _BASE_N
+        while 0 < gap * size < width + _FREE_CELLS and size < _LARGEST_BASE_N[setup.grid.ndim]:
+            size *= 2
+        sizes.append(min(size, n))
+    return tuple(sizes)
+
+
+def extended(
+    fits: Sequence[LevelFit],
+    coarser: Array | None,
+    setup: Setup,
+    mean: complex,
+    checkpoint: Callable[[], object],
+) -> Array:
+    """The last fit on the whole box, for an f whose largest magnitude is 1.
+
+    The fits begin on the base level, or else on the level after the extension ``coarser``.
+    """
+    wavelet, base, is_compact = setup.wavelet, base_n(setup), setup.outside == "compact"
+    order, far = min(max(wavelet.order, 2), _HIGHEST_ORDER), 0 if is_compact else mean
+    result = np.full(base, far, fits[-1].values.dtype) if coarser is None else coarser
+    for fit in fits:
+        result = _refined(result, wavelet, fit.n)
+        # What this level's fit changes, and the zeros of a compact extension.
+        held = _at_edge(fit.n, wavelet) if is_compact else np.zeros(fit.n, bool)
+        change = np.zeros(fit.n, result.dtype)
+        if is_compact:
+            change[held], result[held] = -result[held], 0
+        held[fit.cells] |= fit.held
+        np.subtract(fit.values, result[fit.cells], out=change[fit.cells], where=fit.held)
+        np.copyto(result[fit.cells], fit.values, where=fit.held)
+        if fit.n == base:
+            np.copyto(result, far + continued(result - far, held, order, checkpoint), where=~held)
+        else:
+            cells, values = faded(change, held, checkpoint)
+            result.ravel()[cells] += values
+        _flatten(result, held, _BOUND[wavelet.family])
+    return result
+
+
+def _at_edge(n: Shape, wavelet: Wavelet) -> Array:
+    """Marks the functions that reach a cell at the box's edge."""
+    marked, father = np.zeros(n, bool), wavelet._father
+    for axis, size in enumerate(n):
+        reaching = (np.arange(-father.width, 1) - father.start) % size
+        np.moveaxis(marked, axis, 0)[reaching] = True
     return marked
 
 
-def extended(values: Array, held: Array, setup: Setup, checkpoint: Callable[[], object]) -> Array:
-    """The same function on the domain, as a thin plate beyond it."""
-    return plate.continued(values, held, [high - low for low, high in setup.grid.box], checkpoint)
+def _refined(values: Array, wavelet: Wavelet, n: Shape) -> Array:
+    for axis in reversed(range(values.ndim)):
+        while values.shape[axis] < n[axis]:
+            values = _subdivision(wavelet, values.shape[axis]).apply(values, axis)
+    return values
 
 
-def flatten(values: Array, held: Array, magnitude: float, family: str) -> None:
-    """Bend the free coefficients back, in place, if they rise too far above ``magnitude``.
+@lru_cache(maxsize=256)
+def _subdivision(wavelet: Wavelet, n: int) -> Banded:
+    """The two-scale relation, followed by a low-pass filter if φ itself is rough.
+
+    The filter keeps the polynomials that the basis reproduces. Without it the extension would
+    keep the steps and kinks of the base level's functions at every n.
+    """
+    mask = wavelet._father.mask
+    if wavelet.family == "db" or wavelet.order < 3:
+        half = max(2, (wavelet.order + 1) // 2)
+        low_pass = np.convolve(cdf_primal(half).values, cdf_dual(half, half).values) / 2
+        mask = Taps(np.convolve(mask.values, low_pass), mask.start - len(low_pass) // 2)
+    return Banded(mask, 2, n)
+
+
+def _flatten(values: Array, held: Array, ceiling: float) -> None:
+    """Bend the free coefficients back, in place, if they rise above the ceiling.
 
     Their excess t becomes t − t²/w + t³/3w², and is constant from t = w on. That is how a
     beam with the least energy meets a ceiling.
     """
     heights = np.abs(values)
-    ceiling = _BOUND[family] * magnitude
     if heights.max() <= ceiling or (peak := heights.max(where=~held, initial=0)) <= ceiling:
         return
-    floor = magnitude * np.clip(
-        heights.max(where=held, initial=0) / magnitude, _FLATTENED_FROM, _LATEST_FLATTENING
-    )
+    floor = np.clip(heights.max(where=held, initial=0), _FLATTENED_FROM, _LATEST_FLATTENING)
     # The widest bend that brings the peak down to the ceiling.
     share = (ceiling - floor) / (peak - floor)
     width = 3 * share if share <= 1 / 3 else 2 / (3 - np.sqrt(12 * share - 3))

@@ -4,28 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
-from typing import cast
+from functools import lru_cache, partial
 
 import numpy as np
 
-from ..._base.errors import LimitError
 from ..._base.threads import blas_threads
 from ..._base.types import Array, Shape
-from ..._discrete.basis import ScalingBasis
 from ..._discrete.grid import Grid
+from ..._discrete.room import check_room
 from ..._linalg.banded import Banded
 from ..._wavelets import Wavelet
-from ..._wavelets.wavelet import MAX_OVERSAMPLING
 from ..base import Job, Solution
 from . import cache
 from .damping import Target, improve, without_start
-from .extension import extended, flatten, functions_on_domain
-from .level import Level
-from .window import Window, extent_of, window_around
+from .extension import LevelFit, base_n, extended
+from .levels import Levels, level_grids
 
-_COARSEST = 4
-_FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
 # Coarse levels hold their coefficients to these multiples of the largest |f| and of f's deviation
 # from its mean. A Daubechies expansion can exceed its coefficients; a spline cannot.
 _MAGNITUDE_BOUND = {"cdf": 1.6, "db": 1.15}
@@ -35,141 +29,94 @@ _FINEST_BOUND = 2.75  # on the fit itself, at the samples' places outside the do
 _MOST_WITHOUT_START, _ORDERS_WITHOUT_START = 64**2, (2, 3, 4)
 
 
-def level_grids(grid: Grid) -> list[Grid]:
-    """Coarse to fine. Coarse levels sample more densely, to see small features of the domain."""
-    grids = []
-    for halvings in reversed(range(max(1, (max(grid.n) // _COARSEST).bit_length()))):
-        n = tuple(max(size >> halvings, min(size, _COARSEST)) for size in grid.n)
-        q = list(grid.q)
-        for axis, size in enumerate(n):
-            wanted = min(_FEWEST_SAMPLES[grid.ndim], grid.shape[axis])
-            while size * q[axis] < wanted and 2 * q[axis] <= MAX_OVERSAMPLING:
-                q[axis] *= 2
-        grids.append(Grid(grid.box, n, tuple(q)))
-    return grids
-
-
 def solve(job: Job) -> Solution:
+    """Fit f on each level, and then extend those fits to the box."""
+    setup, notes = job.setup, tuple[str, ...]()
+    if setup.outside == "compact":
+        notes = check_room(setup.domain.bounds, setup.grid, setup.wavelet)
     job.progress(0.0, "Sampling the function")
-    samples = job.f.on_grid(job.setup.grid.axes(), job.setup.mask)
-    start = None if job.coarser is None else job.coarser.coefficients
+    samples = job.f.on_grid(setup.grid.axes(), setup.mask)
     is_complex = np.iscomplexobj(samples)
-    magnitude = float(np.abs(samples).max() if is_complex else max(samples.max(), -samples.min()))
-    levels = _Levels(job)
+    largest = np.abs(samples).max() if is_complex else max(samples.max(), -samples.min())
+    magnitude = float(largest) or 1.0
+    samples /= magnitude
+    mean = samples.sum() / np.count_nonzero(setup.mask)
+    start = None if job.coarser is None else job.coarser.coefficients / magnitude
+    levels = Levels(job)
     try:
         with blas_threads(parallel=False):
             parts = [
-                _solve_real(
+                _fit_real(
+                    job,
                     levels,
                     np.ascontiguousarray(part(samples)),
+                    float(part(mean)),
                     None if start is None else part(start),
-                    magnitude or 1.0,
                 )
                 for part in (np.real, np.imag)[: 1 + is_complex]
             ]
+            fits = parts[0][0]
+            if is_complex:
+                pairs = zip(fits, parts[1][0], strict=True)
+                fits = [re._replace(values=re.values + 1j * im.values) for re, im in pairs]
+            values = extended(fits, start, setup, mean, partial(job.progress, 0.9, "Extending"))
     finally:
         cache.trim()
-    values = parts[0].coefficients
-    if is_complex:
-        values = values + 1j * parts[1].coefficients
-    flatten(values, levels.held, magnitude, job.setup.wavelet.family)
-    return Solution(values, math.hypot(*(part.residual for part in parts)))
+    values *= magnitude
+    return Solution(values, magnitude * math.hypot(*(residual for _, residual in parts)), notes)
 
 
-class _Levels:
-    """The levels of one job. ``held`` marks the functions that are not zero on the domain."""
+def _fit_real(
+    job: Job, levels: Levels, samples: Array, mean: float, start: Array | None
+) -> tuple[list[LevelFit], float]:
+    """The fits from the base level on, and the residual's norm on the last.
 
-    def __init__(self, job: Job) -> None:
-        self.job, self._extent = job, extent_of(job.setup.mask)
-        self._on_domain = functions_on_domain(job.setup)
-        self.held = self._on_domain.copy()
-
-    def on(self, grid: Grid) -> tuple[Level, Window, Array] | None:
-        """The level, its window and its mask; None if no sample of this grid is in the domain."""
-        job, setup = self.job, self.job.setup
-        window = window_around(self._extent, grid, setup.grid, margin=len(setup.wavelet.h) + 1)
-        mask = np.ascontiguousarray(setup.mask[window.samples])
-        if not mask.any():
-            return None
-        build = cache.level_for if job.reuse else Level
-        on_domain = self._on_domain[window.cells] if grid == setup.grid else None
-        level = build(ScalingBasis(setup.wavelet, window.n, grid.q), mask, on_domain)
-        # The estimate made beforehand cannot see a boundary that is rough on a fine scale.
-        if level.factor_bytes > job.limit.bytes:
-            raise LimitError(
-                f"The boundary is so long that n = {max(grid.n)} needs "
-                f"{level.factor_bytes / 1e9:.3g} GB. Use a smaller n; in Python, max_bytes raises "
-                "the limit.",
-                largest_n=max(grid.n) // 2,
-            )
-        if level.finest:
-            self.held[window.cells] |= level.sampled
-        return level, window, mask
-
-    @cached_property
-    def finest(self) -> tuple[Level, Window, Array]:
-        return cast("tuple[Level, Window, Array]", self.on(self.job.setup.grid))
-
-    def reporter(self, grid: Grid) -> Callable[[], object]:
-        share = grid.unknowns / self.job.setup.grid.unknowns
-        return partial(self.job.progress, share / 2, f"n = {max(grid.n)}")
-
-
-def _solve_real(levels: _Levels, samples: Array, start: Array | None, magnitude: float) -> Solution:
-    """Overwrites the samples."""
-    setup = levels.job.setup
-    samples /= magnitude
-    mean = float(samples.sum()) / np.count_nonzero(setup.mask)
+    The samples lie in [−1, 1], and are overwritten.
+    """
+    setup, wavelet = job.setup, job.setup.wavelet
     np.subtract(samples, mean, out=samples, where=setup.mask)
-    deviation = float(max(samples.max(), -samples.min()))
-    if deviation == 0:
-        return Solution(np.full(setup.grid.n, mean * magnitude), 0.0)
+    deviation = float(max(samples.max(), -samples.min())) or 1.0
     samples /= deviation
 
-    def bounds(finest: bool) -> tuple[float, float]:
-        bound = _FINEST_BOUND if finest else _MAGNITUDE_BOUND[setup.wavelet.family]
-        most = math.inf if finest else _DEVIATION_BOUND
-        return max(-most, (-bound - mean) / deviation), min(most, (bound - mean) / deviation)
+    def target_on(grid: Grid) -> Target:
+        placed, is_finest = levels.on(grid), grid == setup.grid
+        assert placed is not None
+        bound = _FINEST_BOUND if is_finest else _MAGNITUDE_BOUND[wavelet.family]
+        most = math.inf if is_finest else _DEVIATION_BOUND
+        low, high = max(-most, (-bound - mean) / deviation), min(most, (bound - mean) / deviation)
+        return Target(samples[placed.window.samples], placed.mask, low, high)
 
-    if start is not None:
-        start = (start / magnitude - mean) / deviation
-    values, residual = _fitted(levels, samples, start, bounds)
-    values = extended(values, levels.held, setup, partial(levels.job.progress, 0.9, "Extending"))
-    values *= deviation
-    values += mean
-    values *= magnitude
-    return Solution(values, residual * deviation * magnitude)
+    base = base_n(setup)
+    grids = level_grids(setup.grid, base) if start is None else [setup.grid]
+    found = None
+    if start is None and setup.grid.ndim > 1 and wavelet.order in _ORDERS_WITHOUT_START:
+        most = min(math.prod(base), _MOST_WITHOUT_START)
+        first = [grid for grid in grids if grid.unknowns <= most][-1]
+        if placed := levels.on(first):
+            found = without_start(placed.level, target_on(first), _reporter(job, grids[0]))
+        if found:
+            grids = grids[grids.index(first) :]
 
-
-def _fitted(
-    levels: _Levels,
-    samples: Array,
-    start: Array | None,
-    bounds: Callable[[bool], tuple[float, float]],
-) -> tuple[Array, float]:
-    """The coefficients and the residual's norm, for samples scaled to [−1, 1]."""
-    wavelet, finest = levels.job.setup.wavelet, levels.job.setup.grid
-    is_small = finest.ndim > 1 and finest.unknowns <= _MOST_WITHOUT_START
-    if start is None and is_small and wavelet.order in _ORDERS_WITHOUT_START:
-        level, window, mask = levels.finest
-        target = Target(samples[window.samples], mask, *bounds(True))
-        if found := without_start(level, target, partial(levels.job.progress, 0.0, "Fitting")):
-            values = np.zeros(finest.n)
-            values[window.cells], residual = found
-            return values, residual
-
-    grids = level_grids(finest) if start is None else [finest]
-    values = np.zeros(grids[0].n) if start is None else start
+    fits, residual = [], 0.0
+    values = np.zeros(grids[0].n) if start is None else (start - mean) / deviation
     for grid in grids:
-        report = levels.reporter(grid)
+        report = _reporter(job, grid)
         report()
         values = _refined(values, wavelet, grid.n)
-        if current := levels.finest if grid == finest else levels.on(grid):
-            level, window, mask = current
-            target = Target(samples[window.samples], mask, *bounds(level.finest))
-            part = np.ascontiguousarray(values[window.cells])
-            values[window.cells], residual = improve(level, part, target, report)
-    return values, residual
+        if (placed := levels.on(grid)) is None:
+            continue
+        level, window, _, held = placed
+        part = np.ascontiguousarray(values[window.cells])
+        part, residual = found or improve(level, part, target_on(grid), report)
+        values[window.cells], found = part, None
+        if start is not None or grid.unknowns >= math.prod(base):
+            fits.append(LevelFit(grid.n, window.cells, part * deviation + mean, held))
+    return fits, residual * deviation
+
+
+def _reporter(job: Job, grid: Grid) -> Callable[[], object]:
+    share = grid.unknowns / job.setup.grid.unknowns
+    return partial(job.progress, share / 2, f"n = {max(grid.n)}")
 
 
 def _refined(values: Array, wavelet: Wavelet, n: Shape) -> Array:

@@ -1,0 +1,113 @@
+"""The levels of one solve: their grids, and the part of the domain that each one sees."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.errors import LimitError
+from ..._base.types import Array, Shape
+from ..._discrete.basis import ScalingBasis
+from ..._discrete.grid import Grid
+from ..._domains.cells import entered_cells
+from ..._wavelets.wavelet import MAX_OVERSAMPLING
+from ..base import Job
+from . import cache
+from .level import Level
+from .window import Window, extent_of, window_around
+
+_COARSEST = 4
+_FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
+
+
+def level_grids(grid: Grid, base: Shape) -> list[Grid]:
+    """The grids from coarse to fine, of which one has the size ``base``.
+
+    Coarse levels sample more densely, to see small features of the domain.
+    """
+    sizes = [grid.n]
+    for floor in (base, (_COARSEST,) * grid.ndim):
+        while any(size > least for size, least in zip(sizes[-1], floor, strict=True)):
+            axes = zip(sizes[-1], floor, strict=True)
+            sizes.append(tuple(size // 2 if size > least else size for size, least in axes))
+    grids = []
+    for n in reversed(sizes):
+        q = list(grid.q)
+        for axis, size in enumerate(n):
+            wanted = min(_FEWEST_SAMPLES[grid.ndim], grid.shape[axis])
+            while size * q[axis] < wanted and 2 * q[axis] <= MAX_OVERSAMPLING:
+                q[axis] *= 2
+        grids.append(Grid(grid.box, n, tuple(q)))
+    return grids
+
+
+class PlacedLevel(NamedTuple):
+    """A level on its window, where ``mask`` marks the samples in the domain.
+
+    ``held`` marks the functions that the level fits and that are not zero on the domain.
+    """
+
+    level: Level
+    window: Window
+    mask: Array
+    held: Array
+
+
+class Levels:
+    """Builds the levels of one job as they are asked for, each once."""
+
+    def __init__(self, job: Job) -> None:
+        grid = job.setup.grid
+        self._job, self._extent = job, extent_of(job.setup.mask)
+        edges = [np.linspace(*bounds, n + 1) for bounds, n in zip(grid.box, grid.n, strict=True)]
+        self._entered = {grid.n: entered_cells(job.setup.domain, edges)}
+        self._built: dict[Grid, PlacedLevel | None] = {}
+
+    def on(self, grid: Grid) -> PlacedLevel | None:
+        """The level on this grid, or None if none of its samples is in the domain."""
+        if grid not in self._built:
+            self._built[grid] = self._build(grid)
+        return self._built[grid]
+
+    def functions_on_domain(self, n: Shape) -> Array:
+        """Marks the functions of a level that are not zero on the domain, between samples too."""
+        marked, father = self._cells_on_domain(n), self._job.setup.wavelet._father
+        for axis, size in enumerate(n):
+            head = (slice(None),) * axis
+            cells = np.arange(size + father.width - 1) + father.start
+            padded = marked.take(cells, axis, mode="wrap")
+            marked = padded[*head, :size].copy()
+            for cell in range(1, father.width):
+                marked |= padded[*head, cell : cell + size]
+        return marked
+
+    def _cells_on_domain(self, n: Shape) -> Array:
+        if n not in self._entered:
+            finer = tuple(map(min, np.multiply(n, 2).tolist(), self._job.setup.grid.n))
+            marked = self._cells_on_domain(finer)
+            for axis in np.flatnonzero(np.not_equal(finer, n)):
+                head = (slice(None),) * axis
+                marked = marked[*head, ::2] | marked[*head, 1::2]
+            self._entered[n] = marked
+        return self._entered[n]
+
+    def _build(self, grid: Grid) -> PlacedLevel | None:
+        job, setup = self._job, self._job.setup
+        window = window_around(self._extent, grid, setup.grid, margin=len(setup.wavelet.h) + 1)
+        mask = np.ascontiguousarray(setup.mask[window.samples])
+        if not mask.any():
+            return None
+        build = cache.level_for if job.reuse else Level
+        on_domain = self.functions_on_domain(grid.n)[window.cells]
+        basis = ScalingBasis(setup.wavelet, window.n, grid.q)
+        level = build(basis, mask, on_domain if grid == setup.grid else None)
+        # The estimate made beforehand cannot see a boundary that is rough on a fine scale.
+        if level.factor_bytes > job.limit.bytes:
+            raise LimitError(
+                f"The boundary is so long that n = {max(grid.n)} needs "
+                f"{level.factor_bytes / 1e9:.3g} GB. Use a smaller n; in Python, max_bytes raises "
+                "the limit.",
+                largest_n=max(grid.n) // 2,
+            )
+        return PlacedLevel(level, window, mask, level.sampled | (on_domain & level.strip.members))
