@@ -21,9 +21,9 @@ from .._discrete.grid import Grid
 from .._domains import Domain
 from .._functions.approximation import Record
 from .._functions.point_fit import PointFit, Spread
-from .._linalg.continuation import continued
 from .._solvers.base import Progress
 from .._splines import SplineSpace
+from .._splines.continuation import continued
 from .._wavelets import Wavelet
 from .arguments import checked_data
 from .footprint import footprint, units_of

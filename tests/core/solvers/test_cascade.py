@@ -188,7 +188,7 @@ def test_another_function_reuses_the_factorisation_and_gets_the_same_answer(monk
     monkeypatch.setattr(
         level.Level, "__init__", lambda *_, **__: pytest.fail("a level was rebuilt")
     )
-    monkeypatch.setattr(finest._plan, "factorise", lambda *_: pytest.fail("factorised again"))
+    monkeypatch.setattr(finest._form, "factorise", lambda *_: pytest.fail("factorised again"))
     np.testing.assert_array_equal(solve("cos(x+y)"), alone)
 
 

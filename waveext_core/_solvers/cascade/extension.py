@@ -7,6 +7,7 @@ no derivative of a lower order grows with n. docs/extension.md has the figures.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,20 +18,23 @@ from ..._base.types import Array, Shape
 from ..._discrete.room import margins
 from ..._discrete.setup import Setup
 from ..._linalg.banded import Banded
-from ..._linalg.continuation import continued, faded
 from ..._linalg.taps import Taps
+from ..._splines.continuation import continued, faded
 from ..._wavelets import Wavelet
 from ..._wavelets.filters import cdf_dual, cdf_primal
 
 _BASE_N = 32
 _LARGEST_BASE_N = {1: 4096, 2: 128, 3: 32}
 _FREE_CELLS = 6  # that the base level should have across the gap
-_HIGHEST_ORDER = 6
+# A level that changes a coefficient by this much shows that the one before had not resolved f.
+# Up to this size it then becomes the base level.
+_UNRESOLVED, _MOST_UNKNOWNS_AGAIN = 0.05, 64**2
 
 # Multiples of the largest |f|. Coefficients are flattened from the first on, to stay below the
 # second. A Daubechies expansion can exceed its coefficients; a spline cannot.
 _FLATTENED_FROM, _LATEST_FLATTENING = 1.0, 2.4
 _BOUND = {"cdf": 2.95, "db": 2.8}
+_TENSION_FROM = {"cdf": 2.6, "db": 2.2}
 
 
 class LevelFit(NamedTuple):
@@ -65,7 +69,7 @@ def extended(
     The fits begin on the base level, or else on the level after the extension ``coarser``.
     """
     wavelet, base, is_compact = setup.wavelet, base_n(setup), setup.outside == "compact"
-    order, far = min(max(wavelet.order, 2), _HIGHEST_ORDER), 0 if is_compact else mean
+    order, far = max(math.ceil(wavelet._father.smoothness) + 1, 2), 0 if is_compact else mean
     result = np.full(base, far, fits[-1].values.dtype) if coarser is None else coarser
     for fit in fits:
         result = _refined(result, wavelet, fit.n)
@@ -77,8 +81,10 @@ def extended(
         held[fit.cells] |= fit.held
         np.subtract(fit.values, result[fit.cells], out=change[fit.cells], where=fit.held)
         np.copyto(result[fit.cells], fit.values, where=fit.held)
-        if fit.n == base:
-            np.copyto(result, far + continued(result - far, held, order, checkpoint), where=~held)
+        is_small = change.size <= _MOST_UNKNOWNS_AGAIN
+        if change.size <= math.prod(base) or (is_small and np.abs(change).max() > _UNRESOLVED):
+            ceiling = _TENSION_FROM[wavelet.family]
+            result = continued(result, held, order, checkpoint, far=far, ceiling=ceiling)
         else:
             cells, values = faded(change, held, checkpoint)
             result.ravel()[cells] += values

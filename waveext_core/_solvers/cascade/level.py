@@ -10,9 +10,12 @@ from scipy import sparse
 from ..._base.types import Array
 from ..._discrete.basis import ScalingBasis
 from ..._linalg import cholesky
+from ..._linalg.conjugate_gradients import Iteration, conjugate_gradients
 from ..._linalg.neighbours import grown
+from ..._splines import RunDifferences, SparseForm
+from ..._splines.stencils import stencil_matrix
 from .gram import Gram
-from .penalty import Penalty
+from .runs import Runs
 from .strip import Strip
 
 # Weights are relative to the diagonal of the Gram matrix. A coarse level only prepares the
@@ -22,7 +25,6 @@ _SPLINE_PENALTY = 1e-5
 _LEAST_PENALTY = 1e-9
 _OVERRULED_PER_SAMPLE = 0.02
 _LEAST_DAMPING = 1e-8  # relative to the penalty
-_PIVOT_SHIFT = 1e-13  # relative to the matrix's own diagonal; keeps it positive definite
 
 # Conjugate gradients stop when what is left to gain is this share of the squared residual.
 _FINEST_TOLERANCE = 3e-4
@@ -62,24 +64,22 @@ class Level:
                 strengths, int(np.count_nonzero(mask)), basis.wavelet.family == "cdf"
             )
         self.least_damping = _LEAST_DAMPING * weight
-        self._penalty = Penalty(
-            self.strip, neighbours, self._interior, mask, weight * self._gram.diagonal
-        )
-        self._penalty.add_to_rows(rows)
-        self._diagonal = rows[:, centre].copy()
+        runs = Runs(self.strip, neighbours, self._interior, mask)
+        runs.add_to_rows(rows, weight * self._gram.diagonal)
+        self._penalty = RunDifferences(runs.indices, weight * self._gram.diagonal)
         self._rows, block = _matrices(self.strip, rows, neighbours)
         self._neighbours = block.indices, block.indptr
-        self._plan = cholesky.plan(block, self.strip.positions, self.strip.stencil.reach, basis.n)
+        self._form = SparseForm(block, self.strip.positions, self.strip.stencil.reach, basis.n)
         self._factors: dict[bytes, cholesky.Solve] = {}
 
     @property
     def nbytes(self) -> int:
         matrices = 3 * (self._rows.data.nbytes + self._rows.indices.nbytes)
-        return self._interior.nbytes + matrices + len(self._factors) * self._plan.factor_bytes
+        return self._interior.nbytes + matrices + len(self._factors) * self._form.factor_bytes
 
     @property
     def factor_bytes(self) -> int:
-        return self._plan.factor_bytes
+        return self._form.factor_bytes
 
     def damping_energy(self, damping: Array, on_strip: Array) -> float:
         return self._gram.diagonal * float(damping @ on_strip**2)
@@ -114,23 +114,25 @@ class Level:
         gradient -= self._interior_product(result)
         gradient *= self._interior
 
-        direction, previous = np.zeros(self.basis.n), 1.0
-        for _ in range(_MAX_ITERATIONS):
+        def schur_complement(direction: Array) -> Array:
+            """Lets the strip follow the interior, so that its own equations stay satisfied."""
             checkpoint()
-            search = self._gram.apply_inverse(gradient)
-            gain = float(np.vdot(gradient, search))
-            if gain <= self._tolerance * max(unexplained, _ROUNDING * energy):
-                break
-            direction *= gain / previous
-            direction += search
             direction *= self._interior
-            # Let the strip follow the interior, so that its own equations stay satisfied.
             direction.put(strip, -solve(self._rows @ direction.ravel()))
-            image = self._interior_product(direction)
-            step = gain / float(np.vdot(direction, image))
-            result += np.multiply(step, direction, out=search)
-            gradient -= np.multiply(step, image, out=image)
-            unexplained, previous = unexplained - step * gain, gain
+            return self._interior_product(direction)
+
+        def is_done(state: Iteration) -> bool:
+            left = max(unexplained - state.total_gain, _ROUNDING * energy)
+            return state.excess <= self._tolerance * left
+
+        conjugate_gradients(
+            schur_complement,
+            self._gram.apply_inverse,
+            result,
+            gradient,
+            max_steps=_MAX_ITERATIONS,
+            stop_before=is_done,
+        )
         return result
 
     def _interior_product(self, coefficients: Array) -> Array:
@@ -143,10 +145,9 @@ class Level:
     def _factor(self, damping: Array, checkpoint: Callable[[], object]) -> cholesky.Solve:
         key, factors = damping.tobytes(), self._factors
         if (solve := factors.get(key)) is None:
-            if len(factors) * self._plan.factor_bytes > _KEPT_FACTOR_BYTES or len(factors) > 15:
+            if len(factors) * self._form.factor_bytes > _KEPT_FACTOR_BYTES or len(factors) > 15:
                 factors = self._factors = {}
-            added = damping * self._gram.diagonal + _PIVOT_SHIFT * self._diagonal
-            solve = factors[key] = self._plan.factorise(added, checkpoint)
+            solve = factors[key] = self._form.factorise(damping * self._gram.diagonal, checkpoint)
         return solve
 
 
@@ -177,10 +178,6 @@ def _matrices(
     whole = sparse.csr_array(
         (rows.ravel(), neighbours.ravel(), pointers), (count, strip.members.size)
     )
-    number = np.empty(strip.members.size, np.int32)
+    number = np.full(strip.members.size, -1, np.int32)
     number[strip.indices] = np.arange(count)
-    kept = np.flatnonzero(strip.members.take(neighbours) & (rows != 0))
-    columns, pointers = number.take(neighbours.take(kept)), np.searchsorted(kept, pointers)
-    return whole, sparse.csr_array(
-        (rows.take(kept), columns, pointers.astype(integer)), (count, count)
-    )
+    return whole, stencil_matrix(rows, number.take(neighbours), count)

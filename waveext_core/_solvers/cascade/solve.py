@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from ..._base.threads import blas_threads
-from ..._base.types import Array, Shape
+from ..._base.types import Array
 from ..._discrete.grid import Grid
 from ..._discrete.room import check_room
-from ..._linalg.banded import Banded
-from ..._wavelets import Wavelet
+from ..._splines.evaluation import refined
 from ..base import Job, Solution
 from . import cache
 from .damping import Target, improve, without_start
@@ -102,7 +101,7 @@ def _fit_real(
     for grid in grids:
         report = _reporter(job, grid)
         report()
-        values = _refined(values, wavelet, grid.n)
+        values = refined(values, [wavelet._father] * grid.ndim, grid.n)
         if (placed := levels.on(grid)) is None:
             continue
         level, window, _, held = placed
@@ -117,16 +116,3 @@ def _fit_real(
 def _reporter(job: Job, grid: Grid) -> Callable[[], object]:
     share = grid.unknowns / job.setup.grid.unknowns
     return partial(job.progress, share / 2, f"n = {max(grid.n)}")
-
-
-def _refined(values: Array, wavelet: Wavelet, n: Shape) -> Array:
-    """The same function in the basis of size ``n``, by the two-scale relation."""
-    for axis in reversed(range(values.ndim)):
-        while values.shape[axis] < n[axis]:
-            values = _subdivision(wavelet, values.shape[axis]).apply(values, axis)
-    return values
-
-
-@lru_cache(maxsize=256)
-def _subdivision(wavelet: Wavelet, n: int) -> Banded:
-    return Banded(wavelet._father.mask, 2, n)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Array, Shape
-from ..._linalg.taps import Taps
+from ..._splines.stencils import shift_products
 from ..._wavelets import Wavelet
 
 
@@ -27,7 +27,7 @@ class Stencil(NamedTuple):
 def stencil_for(wavelet: Wavelet, n: Shape, q: Shape) -> Stencil:
     order, origin = wavelet.order, (0,) * len(n)
     taps = [wavelet.sampled(step) for step in q]
-    overlaps, products = zip(*map(_products, taps, q, n), strict=True)
+    overlaps, products = zip(*map(shift_products, taps, q, n), strict=True)
     columns = {offset: i for i, offset in enumerate(itertools.product(*overlaps))}
 
     lines = [
@@ -40,13 +40,3 @@ def stencil_for(wavelet: Wavelet, n: Shape, q: Shape) -> Stencil:
     reach = [max((len(own) - 1) // step, order) for own, step in zip(taps, q, strict=True)]
     every = np.array(list(columns), np.int32).T.copy()
     return Stencil(every, columns[origin], reach, list(products), np.array(lines))
-
-
-def _products(taps: Taps, q: int, n: int) -> tuple[list[int], Array]:
-    """Offsets δ modulo n, and the table of taps[m]·taps[m − qδ]."""
-    reach = (len(taps) - 1) // q
-    offsets = np.arange(-reach, reach + 1)
-    table = taps.values[:, None] * taps.at(taps.indices[:, None] - q * offsets)
-    if len(offsets) > n:
-        return list(range(n)), table @ (offsets[:, None] % n == np.arange(n))
-    return (offsets % n).tolist(), table

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._discrete.basis import ScalingBasis
+from ..._splines.stencils import contract
 from .stencil import stencil_for
 
 _CHUNK_SAMPLES = 1 << 17
@@ -42,7 +43,7 @@ class Strip:
         """
         entries = np.zeros((len(self), self.stencil.offsets.shape[1]))
         for part, patches in self._patches(mask):
-            products = _contract(patches.astype(float), self.stencil.products)
+            products = contract(patches.astype(float), self.stencil.products)
             entries[part, : products.shape[1]] = products
         return entries
 
@@ -78,14 +79,3 @@ class Strip:
         for first in range(0, len(self), count):
             part = slice(first, first + count)
             yield part, windows[tuple(corner[part] for corner in self._corners)]
-
-
-def _contract(patches: Array, tables: list[Array]) -> Array:
-    count, done = len(patches), 1
-    for table in reversed(tables):
-        if done == 1:
-            patches = patches.reshape(-1, len(table)) @ table
-        else:
-            patches = table.T @ patches.reshape(-1, len(table), done)
-        done *= table.shape[1]
-    return patches.reshape(count, -1)

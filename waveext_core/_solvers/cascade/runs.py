@@ -1,4 +1,4 @@
-"""A small penalty on roughness in the strip, which decides what the samples leave open.
+"""Where the strip is penalised for roughness, which decides what the samples leave open.
 
 The differences have the wavelet's order, so they vanish on every polynomial that the basis
 reproduces: the penalty continues the fit past the last sample without lowering its order.
@@ -13,23 +13,22 @@ import numpy as np
 
 from ..._base.types import Array
 from ..._linalg.banded import Banded
+from ..._splines.penalty import unit_difference
 from .strip import Strip
 from .window import occupied_span
 
 
-class Penalty:
-    """‖Dc‖², where D holds differences along each axis.
+class Runs:
+    """The runs of order + 1 neighbours along an axis whose differences are penalised.
 
-    They are those that use a function of the strip, and otherwise only interior ones.
+    They hold a function of the strip, and otherwise only interior ones. Each column of
+    ``indices`` has the flat indices of one run.
     """
 
-    def __init__(
-        self, strip: Strip, neighbours: Array, interior: Array, mask: Array, weight: float
-    ) -> None:
+    def __init__(self, strip: Strip, neighbours: Array, interior: Array, mask: Array) -> None:
         basis, order = strip.basis, strip.basis.wavelet.order
-        difference, spans, earlier, products = _tables(order)
-        self._difference, self._lines = math.sqrt(weight) * difference, strip.stencil.lines
-        self._products = weight * products
+        spans, earlier, self._products = _tables(order)
+        self._lines = strip.stencil.lines
 
         # Each function of the strip is in order + 1 runs of functions along each axis.
         around = neighbours.T[self._lines]
@@ -42,37 +41,27 @@ class Penalty:
         self._used &= first < n - order
         # A run is listed once, by its first function in the strip.
         axis, run, member = np.nonzero(self._used & (earlier @ in_strip == 0))
-        self._runs = around[axis, run + np.arange(order + 1)[:, None], member].astype(np.intp)
+        self.indices = around[axis, run + np.arange(order + 1)[:, None], member].astype(np.intp)
 
-    def add_to_rows(self, rows: Array) -> None:
-        """Add DᵀD to the strip's rows of a matrix, which has a column for each offset."""
-        for line, entries in zip(self._lines, self._products @ self._used, strict=True):
+    def add_to_rows(self, rows: Array, weight: float) -> None:
+        """Add the penalty's matrix to the strip's rows, which have a column for each offset."""
+        for line, entries in zip(self._lines, weight * self._products @ self._used, strict=True):
             for column, values in zip(line, entries, strict=True):
                 rows[:, column] += values
 
-    def differences(self, coefficients: Array) -> Array:
-        """Dc."""
-        return self._difference @ coefficients.take(self._runs)
-
-    def add_transposed(self, differences: Array, out: Array) -> None:
-        """Add Dᵀ times these. DᵀDc takes two steps, so that its rounding errors are in D's rows."""
-        terms = self._difference[:, None] * differences
-        np.add.at(out.ravel(), self._runs.ravel(), terms.ravel())
-
 
 @cache
-def _tables(order: int) -> tuple[Array, Array, Array, Array]:
-    """The difference of norm 1, and three tables for the runs that hold a function.
+def _tables(order: int) -> tuple[Array, Array, Array]:
+    """Three tables for the runs that hold a function.
 
     By run and offset: whether the run covers it, and whether it does before that function. By
-    offset and run: what the run adds to that entry of DᵀD.
+    offset and run: what the run adds to that entry of the penalty's matrix.
     """
-    difference = np.array([(-1) ** j * math.comb(order, j) for j in range(order + 1)], float)
-    difference /= np.linalg.norm(difference)
+    difference = unit_difference(order)
     runs = np.array([np.pad(difference, (run, order - run)) for run in range(order + 1)])
     spans = (runs != 0).astype(np.float32)
     earlier = spans * (np.arange(2 * order + 1) < order)
-    return difference, spans, earlier, runs.T * runs[:, order]
+    return spans, earlier, runs.T * runs[:, order]
 
 
 def _seam(mask: Array, axis: int, factor: Banded) -> int:

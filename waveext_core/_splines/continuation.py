@@ -1,0 +1,151 @@
+"""Continuing some values of a periodic grid to its other cells, with little energy.
+
+The energy is that of a `Penalty`, whose order is the number of its shifts. A shift s makes a
+continuation fade within about 1/√s cells. Every side of a grid is a power of two.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from .._base.types import Array
+from .._linalg.conjugate_gradients import conjugate_gradients
+from .._linalg.multigrid import Laplacian
+from .._linalg.neighbours import grown
+from .penalty import Penalty
+from .sparse_form import SparseForm
+
+# Two factors act on the scale of the box, which keeps the curvature and the overshoot low. The
+# others smooth on the scale of a few cells.
+_BOX_SHIFT, _CELL_SHIFT = 12.0, 0.2
+_TENSION_STEP, _MOST_TENSION = 5.0, 2.0
+_MOST_DIRECT = {1: 1 << 20, 2: 12_000, 3: 512}  # free cells, by dimension
+_STEPS, _SMOOTHING_STEPS = 30, 15
+_BAND_CELLS, _BAND_STEPS = 5, 10
+_WIDEST_STENCIL = 16
+
+Checkpoint = Callable[[], object]
+
+
+def continued(
+    values: Array,
+    held: Array,
+    order: int,
+    checkpoint: Checkpoint,
+    *,
+    far: complex = 0.0,
+    ceiling: float = np.inf,
+) -> Array:
+    """The smoothest array that equals ``values`` where ``held`` is set.
+
+    The energy has this ``order``, from 2 to 7, with the box scaled to a cube. Away from the held
+    cells the result tends to the value ``far``. If it would rise above the ``ceiling`` in
+    magnitude, it is put under tension, which makes it get there sooner.
+    """
+    if held.all():
+        return values
+    offsets = np.where(held, values - far, 0.0)
+    tension = _BOX_SHIFT / max(values.shape) ** 2
+
+    def under(tension: float) -> tuple[Array, float]:
+        shifts = (tension,) * 2 + (max(tension, _CELL_SHIFT),) * (order - 2)
+        result = np.where(held, values, far + _least_energy(offsets, held, shifts, checkpoint))
+        return result, float(np.abs(result).max(where=~held, initial=0))
+
+    result, peak = under(tension)
+    while peak > ceiling and (tension := tension * _TENSION_STEP) <= _MOST_TENSION:
+        looser, higher = result, peak
+        result, peak = under(tension)
+        if peak < ceiling:  # a blend of the two depends continuously on the values
+            return result + (looser - result) * ((ceiling - peak) / (higher - peak))
+    return result
+
+
+def _least_energy(
+    values: Array, held: Array, shifts: tuple[float, ...], checkpoint: Checkpoint
+) -> Array:
+    """Continue an array that is 0 off the ``held`` cells.
+
+    A large grid starts from the result on a coarser one, and only comes near the least energy.
+    """
+    shape, free, result = values.shape, np.flatnonzero(~held), values.copy()
+    if not len(free):
+        return result
+    stiffness = tuple((n / max(shape)) ** 2 for n in shape)
+    laplacian = Laplacian(shape, (True,) * len(shape), stiffness)
+    if len(free) <= _MOST_DIRECT[len(shape)]:
+        rows, positions = _rows(Penalty(laplacian, shifts), free), np.unravel_index(free, shape)
+        form = SparseForm(rows[:, free], np.array(positions), [len(shifts)] * len(shape), shape)
+        result.put(free, form.factorise(0.0, checkpoint)(-(rows @ values.ravel())))
+        return result
+
+    cover = laplacian.restricted(held.astype(float))
+    averages = np.where(cover > 0.5, laplacian.restricted(values) / np.maximum(cover, 0.5), 0.0)
+    coarse = _least_energy(averages, cover > 0.5, (4 * shifts[0],) * 2, checkpoint)
+    np.copyto(result, laplacian.subdivided(coarse), where=~held)
+    stages = [(shifts[:2], _STEPS)]
+    if len(shifts) > 2:  # such an energy is so ill-conditioned that its steps only smooth
+        stages.append((shifts, _SMOOTHING_STEPS))
+    for own, steps in stages:
+        rows = _rows(Penalty(laplacian, own), free)
+        result.ravel()[free] += _relaxation(rows, free, result, steps, checkpoint)
+    return result
+
+
+def faded(values: Array, held: Array, checkpoint: Checkpoint) -> tuple[Array, Array]:
+    """Continue an array that is 0 off the ``held`` cells, so that it fades within a few cells.
+
+    Returns the flat indices of those cells, and the values there.
+    """
+    band = values != 0
+    for _ in range(_BAND_CELLS):
+        band = grown(band)
+    cells = np.flatnonzero(band & ~held)
+    laplacian = Laplacian(values.shape, (True,) * values.ndim, (1.0,) * values.ndim)
+    rows = _rows(Penalty(laplacian, (_CELL_SHIFT,) * 2), cells)
+    return cells, _relaxation(rows, cells, values, _BAND_STEPS, checkpoint)
+
+
+def _relaxation(
+    rows: sparse.csr_array, cells: Array, values: Array, steps: int, checkpoint: Checkpoint
+) -> Array:
+    """The change on these ``cells`` that so many steps of conjugate gradients make."""
+    if np.iscomplexobj(values):
+        real = _relaxation(rows, cells, values.real, steps, checkpoint)
+        return real + 1j * _relaxation(rows, cells, values.imag, steps, checkpoint)
+    scattered, change = np.zeros(values.size), np.zeros(len(cells))
+
+    def apply(direction: Array) -> Array:
+        checkpoint()
+        scattered[cells] = direction
+        return rows @ scattered
+
+    conjugate_gradients(apply, np.copy, change, -(rows @ values.ravel()), max_steps=steps)
+    return change
+
+
+def _rows(penalty: Penalty, cells: Array) -> sparse.csr_array:
+    """The rows of the penalty's matrix for the cells with these flat indices."""
+    shape, (offsets, weights) = penalty.laplacian.shape, _stencil(penalty)
+    columns = np.zeros((len(weights), len(cells)), np.int32)
+    for line, steps, n in zip(np.unravel_index(cells, shape), offsets, shape, strict=True):
+        columns *= n
+        columns += (line.astype(np.int32) + steps[:, None]) & (n - 1)
+    pointers = np.arange(len(cells) + 1, dtype=np.int32) * len(weights)
+    entries = np.tile(weights, len(cells))
+    return sparse.csr_array((entries, columns.T.ravel(), pointers), (len(cells), np.prod(shape)))
+
+
+@lru_cache(maxsize=128)
+def _stencil(penalty: Penalty) -> tuple[Array, Array]:
+    """The offsets, one column each, and the weights of the entries in any row of the matrix."""
+    shape = tuple(min(n, _WIDEST_STENCIL) for n in penalty.laplacian.shape)
+    impulse, centre = np.zeros(shape), np.array(shape) // 2
+    impulse[*centre] = 1
+    row = Penalty(replace(penalty.laplacian, shape=shape), penalty.shifts).apply(impulse)
+    return (np.argwhere(row) - centre).T.astype(np.int32), row[row != 0]
