@@ -4,7 +4,7 @@ from ._approximate.api import approximate
 from ._approximate.loading import load
 from ._approximate.problem import Problem
 from ._base.errors import ApproximationWarning, InputError, LimitError
-from ._domains import Ball, Box, Disk, Domain, Interval, Polygon, Region
+from ._domains import Ball, Box, Curve, Disk, Domain, Interval, Polygon, Region
 from ._fill import extend
 from ._functions.approximation import Approximation
 from ._points import fit_points
@@ -16,6 +16,7 @@ __all__ = [
     "ApproximationWarning",
     "Ball",
     "Box",
+    "Curve",
     "Disk",
     "Domain",
     "InputError",

@@ -48,8 +48,8 @@ def approximate(
         A callable of x (, y, z), a formula such as ``"exp(x*y)"``, or a number. It may be
         complex, and is evaluated only inside the domain.
     domain
-        An `Interval`, `Box`, `Disk`, `Ball`, `Polygon` or `Region`, or a combination. A
-        pair of numbers, a Shapely geometry or anything with ``__geo_interface__`` will do too.
+        An `Interval`, `Box`, `Disk`, `Ball`, `Polygon`, `Curve` or `Region`, or a combination.
+        A pair of numbers, a Shapely geometry or anything with ``__geo_interface__`` will do too.
     wavelet
         One of `wavelets`.
     n

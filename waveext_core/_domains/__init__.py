@@ -3,6 +3,7 @@
 from .base import Domain, DomainLike
 from .checks import as_bounds
 from .conversion import as_domain
+from .curve import Curve
 from .polygon import Polygon
 from .raster import Raster
 from .region import Region
@@ -12,6 +13,7 @@ from .storage import domain_from_dict
 __all__ = [
     "Ball",
     "Box",
+    "Curve",
     "Disk",
     "Domain",
     "DomainLike",

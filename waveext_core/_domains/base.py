@@ -5,19 +5,28 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import reprlib
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from numbers import Real
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError
+from .._base.errors import ApproximationWarning, InputError
 from .._base.types import Array, Bounds
+from .arcs import Arcs
+from .boundary import Boundary, along_arcs, at_ends, intervals_of
+from .contours import LATTICE, TRACED, traced_arcs
+from .overlay import EXACT, overlay
 
 MAX_PIECES = 10_000
 OPERATORS = ("|", "&", "-")
 _POINTS_AT_ONCE = 1 << 18
+_LINE_PROBES = 1 << 16
+_MOST_HIDDEN = 128
 _UFUNCS = {
     **{"union": "|", "intersection": "&", "difference": "-"},
     **{"bitwise_or": "|", "bitwise_and": "&", "subtract": "-"},
@@ -45,6 +54,8 @@ class Domain(ABC):
     """
 
     bounds: Bounds
+    _is_traced = False  # whether only ``contains`` tells where the boundary is
+    _lost_near: complex | None = None  # where tracing could not follow it
 
     @property
     def ndim(self) -> int:
@@ -69,6 +80,85 @@ class Domain(ABC):
         arrays = [np.array(axis, copy=None, ndmin=max(1, len(shape))) for axis in arrays]
         with np.errstate(over="ignore", invalid="ignore"):
             return self._test(arrays, edge=True).reshape(shape)
+
+    def boundary(self, spacing: float) -> Boundary:
+        """Points on the boundary of a 1-D or 2-D domain, with normals and quadrature weights.
+
+        Parameters
+        ----------
+        spacing : float
+            The largest distance between neighbouring points. It plays no part in 1-D.
+
+        Returns
+        -------
+        points, normals, weights
+            A named tuple of arrays of shapes (m, d), (m, d) and (m,). The normals point outwards
+            and have length 1. ``weights @ g(points)`` is the integral of g over the boundary.
+
+        Examples
+        --------
+        >>> import waveext_core as wx
+        >>> points, normals, weights = wx.Disk((0, 0), 1).boundary(0.1)
+        >>> round(float(weights @ (points * normals).sum(axis=1)) / 2, 12)  # the area
+        3.14159265359
+        """
+        if isinstance(spacing, bool) or not isinstance(spacing, Real) or not float(spacing) > 0:
+            raise InputError(
+                f"spacing must be a positive number, not {reprlib.repr(spacing)}.", "spacing"
+            )
+        if self.ndim == 3:
+            raise InputError(
+                "The boundary of a 3-D domain is a surface, which boundary does not give. It "
+                "works in 1-D and 2-D.",
+                "domain",
+            )
+        if self.ndim == 1:
+            return at_ends(self._intervals(*self.bounds[0], _LINE_PROBES))
+        result = along_arcs(self._arcs, float(spacing))
+        lost = (piece._lost_near for piece in pieces_of(self))
+        if (place := next((place for place in lost if place is not None), None)) is not None:
+            warnings.warn(
+                f"The boundary of the Region could not be followed near ({place.real:.6g}, "
+                f"{place.imag:.6g}): it is too thin or too rough there, and is given only to "
+                f"about 1/{LATTICE - 1} of its bounds. Tighten the bounds, or use a Polygon or "
+                "a Curve.",
+                ApproximationWarning,
+                stacklevel=2,
+            )
+        return result
+
+    @functools.cached_property
+    def _arcs(self) -> Arcs:
+        """The boundary of a 2-D domain."""
+        return self._trace()
+
+    def _trace(self) -> Arcs:
+        """Finds `_arcs`. Shapes that know their boundary override this."""
+        lines = [np.linspace(low, high, LATTICE) for low, high in self.bounds]
+        for outside in (False, True):  # lines through the islands and holes between the others
+            hidden = self._hidden(lines, outside)
+            hidden = hidden[:, :: 1 + hidden.shape[1] // _MOST_HIDDEN]
+            lines = [np.union1d(line, more) for line, more in zip(lines, hidden, strict=True)]
+        arcs, self._lost_near = traced_arcs(self, *lines)
+        return arcs
+
+    def _arcs_near(self, bounds: Bounds) -> Arcs:
+        """The boundary of a shape that equals this one in and around ``bounds``."""
+        return self._arcs
+
+    def _hidden(self, lines: Sequence[Array], outside: bool) -> Array:
+        """Points, one row an axis, in parts of it or its ``outside`` that a lattice misses."""
+        return np.empty((self.ndim, 0))
+
+    def _walls(self) -> Array:
+        """Where along x the domain is known to begin or end."""
+        return np.array(self.bounds[0])
+
+    def _intervals(self, low: float, high: float, probes: int) -> Array:
+        """The (m, 2) intervals of a 1-D domain between two numbers."""
+        walls = np.concatenate([piece._walls() for piece in pieces_of(self)])
+        marks = np.union1d(np.linspace(low, high, probes + 1), walls.clip(low, high))
+        return intervals_of(self, marks)
 
     @abstractmethod
     def _test(self, coords: Sequence[Array], edge: bool) -> Array:
@@ -143,6 +233,7 @@ class Combination(Domain):
                 f"A domain holds at most {MAX_PIECES:,} pieces. Use a Region for more.", "domain"
             )
         self.bounds = _combined_bounds(operator, left.bounds, right.bounds)
+        self._is_traced = left._is_traced or right._is_traced
 
     def fold(self, piece: Callable[[Domain, int], T], join: Callable[[str, T, T], T]) -> T:
         """Evaluate from the leaves up. ``piece`` is told how many cuts its leaf is part of."""
@@ -183,6 +274,16 @@ class Combination(Domain):
             inside[index] = self._has_neighbour(points)
         return inside
 
+    def _trace(self) -> Arcs:
+        pieces = {id(piece): piece for piece in pieces_of(self)}
+        numbers = {key: number for number, key in enumerate(pieces)}
+
+        def operation(holds: Callable[[int], Array]) -> Array:
+            return self.fold(lambda piece, _: holds(numbers[id(piece)]), _join_masks)
+
+        shapes = [piece._arcs_near(self.bounds) for piece in pieces.values()]
+        return overlay(shapes, operation, self.bounds, TRACED if self._is_traced else EXACT)
+
     def _test_pieces(self, coords: Sequence[Array]) -> tuple[Array, Array]:
         """Membership if every cut leaves its edge, and the flat indices of those edges."""
         edges = [np.empty(0, dtype=np.intp)]
@@ -221,6 +322,12 @@ class Combination(Domain):
             return f"<{self.ndim}-D domain of {self.pieces} pieces within {list(self.bounds)}>"
         text = self.fold(lambda domain, _: repr(domain), lambda op, a, b: f"({a} {op} {b})")
         return text[1:-1]
+
+
+def pieces_of(domain: Domain) -> list[Domain]:
+    """The shapes that a domain is made of."""
+    steps = domain.steps() if isinstance(domain, Combination) else [domain]
+    return [step for step in steps if isinstance(step, Domain)]
 
 
 def from_steps(steps: Iterable[Domain | str]) -> Domain:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.types import Array
 from .base import Combination, Domain, all_of
+from .curve import Curve
 from .polygon import Polygon
 from .shapes import Ball, Box
 
@@ -25,8 +26,8 @@ class _Cover(NamedTuple):
 def entered_cells(domain: Domain, edges: Sequence[Array]) -> Array:
     """Marks the cells between these evenly spaced ``edges`` that hold a part of the domain.
 
-    Exact for boxes, balls and polygons. A cell that two boundaries cross may be marked
-    needlessly. Other domains are probed, and given a margin for their corners.
+    Exact for boxes, balls, polygons and curves. A cell that two boundaries cross may be
+    marked needlessly. Other domains are probed, and given a margin for their corners.
     """
     # Clipped to the bounds, so that a cut that is flush with them fills its cells.
     spans = []
@@ -39,7 +40,8 @@ def entered_cells(domain: Domain, edges: Sequence[Array]) -> Array:
             return _box(piece, spans)
         if isinstance(piece, Ball):
             return _ball(piece, spans)
-        return _polygon(piece, edges) if isinstance(piece, Polygon) else _probed(piece, spans)
+        is_outlined = isinstance(piece, Polygon | Curve)
+        return _outlined(piece, edges) if is_outlined else _probed(piece, spans)
 
     result = domain.fold(cover, _join) if isinstance(domain, Combination) else cover(domain)
     return result.entered & _outer([low < high for low, high in spans])
@@ -73,26 +75,12 @@ def _ball(ball: Ball, spans: Sequence[tuple[Array, Array]]) -> _Cover:
     return _Cover(ball.contains(*np.ix_(*nearest)), ball.contains(*np.ix_(*furthest)))
 
 
-def _polygon(polygon: Polygon, edges: Sequence[Array]) -> _Cover:
-    inside = polygon.contains(*np.ix_(*((line[:-1] + line[1:]) / 2 for line in edges)))
+def _outlined(piece: Domain, edges: Sequence[Array]) -> _Cover:
+    inside = piece.contains(*np.ix_(*((line[:-1] + line[1:]) / 2 for line in edges)))
     origin, step, size = np.array([(e[0], e[1] - e[0], len(e) - 1) for e in edges]).T[..., None]
-    start, end = (polygon._segments.reshape(2, 2, -1).swapaxes(0, 1) - origin) / step  # noqa: SLF001
-    # Cut each side at the grid lines. The middle of each part lies in a cell that it crosses.
-    sides = np.arange(start.shape[1])
-    owners, shares = [sides, sides], [np.zeros(len(sides)), np.ones(len(sides))]
-    for a, b, last in zip(start, end, size, strict=True):
-        first = np.maximum(np.floor(np.minimum(a, b)) + 1, 0)
-        counts = np.maximum(np.minimum(np.ceil(np.maximum(a, b)), last + 1) - first, 0).astype(int)
-        owner = np.repeat(sides, counts)
-        lines = (first - np.cumsum(counts) + counts)[owner] + np.arange(len(owner))
-        owners.append(owner)
-        shares.append((lines - a[owner]) / (b - a)[owner])
-    owner, share = np.concatenate(owners), np.concatenate(shares)
-    order = np.lexsort((share, owner))
-    owner, share = owner[order], share[order]
-    same = np.flatnonzero(owner[1:] == owner[:-1])
-    owner, share = owner[same], (share[same] + share[same + 1]) / 2
-    points = start[:, owner] + share * (end - start)[:, owner]
+    # The middle of each arc's part between the grid lines lies in a cell that it crosses.
+    middles = piece._arcs.split_at_lines(*edges).ends.mean(axis=1)
+    points = ([middles.real, middles.imag] - origin) / step
     within = (abs(points - np.rint(points)) > _GRAZE) & (points > 0) & (points < size)
     crossed = np.zeros(inside.shape, bool)
     crossed[tuple(points[:, within.all(axis=0)].astype(int))] = True

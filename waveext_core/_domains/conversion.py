@@ -21,8 +21,8 @@ def as_domain(value: Any) -> Domain:
     domain = converted(value)
     if domain is None:
         raise InputError(
-            "domain must be an Interval, Box, Disk, Ball, Polygon or Region, a pair of numbers or "
-            f"a Shapely geometry, not this {type(value).__name__}. For example (0, 1), "
+            "domain must be an Interval, Box, Disk, Ball, Polygon, Curve or Region, a pair of "
+            f"numbers or a Shapely geometry, not this {type(value).__name__}. For example (0, 1), "
             "Box([(0, 1), (0, 2)]) or Disk((0, 0), 1).",
             "domain",
         )

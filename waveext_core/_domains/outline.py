@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+import functools
+from typing import Any
 
-import contourpy
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -12,13 +12,16 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._base.types import Array, Bounds
 from .base import Combination, Domain
-from .bisection import bisect
 from .checks import as_bounds
+from .contours import contours
+from .curve import Curve
 from .polygon import Polygon
 from .repair import polygons_of, rings_of
 from .shapes import Ball, Box
 
 _TRACE_POINTS = 401
+_LINE_PROBES = 4096
+_CURVE_STEP = 1 / 512  # of its size
 
 
 def outline(domain: Domain, box: ArrayLike) -> list[Array]:
@@ -30,25 +33,13 @@ def outline(domain: Domain, box: ArrayLike) -> list[Array]:
     if domain.ndim != len(bounds) or domain.ndim == 3:
         raise InputError("An outline needs a domain and a box that are both 1-D or 2-D.", "domain")
     if domain.ndim == 1:
-        return _intervals(domain, *bounds[0])
+        return list(domain._intervals(*bounds[0], _LINE_PROBES))
     if isinstance(domain, Combination):
         geometry = domain.fold(lambda piece, _: _geometry(piece, bounds), _join)
     else:
         geometry = _geometry(domain, bounds)
     parts = polygons_of(geometry & _rectangle(bounds))
     return [ring for part in parts for ring in rings_of(part)]
-
-
-def _intervals(domain: Domain, low: float, high: float) -> list[Array]:
-    pieces = domain.steps() if isinstance(domain, Combination) else [domain]
-    ends = [end for piece in pieces if isinstance(piece, Domain) for end in piece.bounds[0]]
-    marks = np.union1d(np.linspace(low, high, 4097), np.clip(ends, low, high))
-    marks = np.union1d(marks, (marks[1:] + marks[:-1]) / 2)
-    marks = np.pad(marks, 1, mode="edge")
-    inside = np.pad(domain.contains(marks[1:-1]), 1)
-    change = np.flatnonzero(inside[1:] != inside[:-1])
-    inner, outer = change + inside[change + 1], change + inside[change]
-    return list(bisect(domain, marks[None, inner], marks[None, outer], 60).reshape(-1, 2))
 
 
 def _rectangle(bounds: Bounds) -> Any:
@@ -67,33 +58,28 @@ def _geometry(piece: Domain, box: Bounds) -> Any:
         return _rectangle(piece.bounds)
     if isinstance(piece, Ball):
         return shapely.Point(piece.center).buffer(piece.radius, quad_segs=64)
-    return _traced(piece, box)
+    return _flattened(piece) if isinstance(piece, Curve) else _traced(piece, box)
+
+
+def _flattened(curve: Curve) -> Any:
+    arcs = curve._arcs
+    speeds = arcs.scaled(1 / np.diff(curve.bounds)[:, 0]).top_speeds()
+    arc, t = arcs.divided(np.ceil(2 * speeds / _CURVE_STEP).astype(int).clip(1))
+    points = arcs.points(arc, t)
+    is_new_loop = np.append(False, arcs.ends[1:, 0] != arcs.ends[:-1, 1])
+    loops = np.split(np.c_[points.real, points.imag], np.flatnonzero(is_new_loop[arc] & (t == -1)))
+    # Loops may touch, but never cross. So what an odd number of them go round is inside.
+    areas = [shapely.make_valid(shapely.Polygon(loop)) for loop in loops if len(loop) > 2]
+    areas = [shapely.MultiPolygon(polygons_of(area)) for area in areas]
+    return functools.reduce(shapely.symmetric_difference, areas)
 
 
 def _traced(piece: Domain, box: Bounds) -> Any:
-    """Contour the piece on a grid, then move each vertex along its grid line to the boundary."""
     low = np.maximum(piece.bounds, box)[:, 0]
     high = np.minimum(piece.bounds, box)[:, 1]
     if (low >= high).any():
         return shapely.MultiPolygon()
-    xs, ys = np.pad(np.linspace(low, high, _TRACE_POINTS).T, ((0, 0), (1, 1)), mode="edge")
-    inside = np.pad(piece.contains(xs[1:-1, None], ys[1:-1]), 1)
-    contours = contourpy.contour_generator(z=inside.T.astype(float), fill_type="OuterOffset")
-    parts, offsets = cast("tuple[list[Array], list[Array]]", contours.filled(0.5, 1.5))
-    if not parts:
-        return shapely.MultiPolygon()
-
-    halves = np.rint(2 * np.concatenate(parts)).astype(int)
-    below, above = halves // 2, (halves + 1) // 2
-    starts_inside = inside[tuple(below.T)][:, None]
-    inner, outer = np.where(starts_inside, below, above), np.where(starts_inside, above, below)
-    ends = [np.stack([xs[index[:, 0]], ys[index[:, 1]]]) for index in (inner, outer)]
-    points = bisect(piece, ends[0], ends[1], 10).T
-
-    polygons, start = [], 0
-    for breaks in offsets:
-        shell, *holes = np.split(points[start : start + breaks[-1]], breaks[1:-1])
-        polygons.append(shapely.Polygon(shell, holes))
-        start += int(breaks[-1])
-    geometry = shapely.MultiPolygon(polygons)
+    xs, ys = np.linspace(low, high, _TRACE_POINTS).T
+    parts = contours(piece, xs, ys, 10)
+    geometry = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in parts])
     return shapely.make_valid(geometry, method="structure", keep_collapsed=False)

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .arcs import Arcs
 from .base import Domain, within
 from .checks import as_bounds
-from .repair import build_geometry, polygons_of, rings_of
-from .scanline import scan
+from .repair import build_geometry, edges_of, polygons_of, rings_of
+from .scanline import on_any_points, scan
 
 # GEOS builds a prepared geometry's index on first use, which is not safe across threads.
 _PREPARED = threading.Lock()
@@ -70,16 +71,12 @@ class Polygon(Domain):
 
     def _test(self, coords: Sequence[Array], edge: bool) -> Array:
         exact = functools.partial(self._test_points, edge=edge)
-        shape = np.broadcast_shapes(*(axis.shape for axis in coords))
-        x, y = (_without_repeats(axis) for axis in coords)
-        if min(x.size, y.size) < 4 or np.broadcast(x, y).size < x.size * y.size:
-            return exact(*coords)
-        xs, ys = x.ravel(), y.ravel()
-        if x.shape + y.shape == (shape[0], 1, 1, shape[-1]) and _ascends(xs) and _ascends(ys):
-            return scan(self._segments, xs, ys, exact)
-        (xs, row), (ys, column) = (np.unique(axis, return_inverse=True) for axis in (xs, ys))
-        index = np.broadcast_to(row.reshape(x.shape), shape), column.reshape(y.shape)
-        return scan(self._segments, xs, ys, exact)[index]
+        return on_any_points(coords, functools.partial(scan, self._segments, exact=exact), exact)
+
+    def _trace(self) -> Arcs:
+        starts, stops, _ = edges_of(self._geometry)
+        arcs = Arcs.segments(starts @ [1, 1j], stops @ [1, 1j])
+        return arcs[arcs.chords != 0]
 
     def _test_points(self, x: Array, y: Array, edge: bool) -> Array:
         inside = within(self.bounds, (x, y))
@@ -104,16 +101,3 @@ class Polygon(Domain):
             )
         shell, *inner = ([tuple(point) for point in ring[:-1].tolist()] for ring in self._parts[0])
         return f"Polygon({shell}, holes={inner})" if inner else f"Polygon({shell})"
-
-
-def _ascends(values: Array) -> bool:
-    return bool((values[1:] >= values[:-1]).all())
-
-
-def _without_repeats(values: Array) -> Array:
-    """Turn an array of a dense meshgrid back into a sparse one."""
-    for axis in range(values.ndim):
-        first = values.take([0], axis)
-        if (values.take([-1], axis) == first).all() and (values == first).all():
-            values = first
-    return values

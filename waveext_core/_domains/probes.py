@@ -14,7 +14,9 @@ import numpy as np
 import shapely
 
 from .._base.types import Array, Bounds
+from .arcs import Arcs, stretched
 from .base import Combination, Domain, within
+from .curve import Curve
 from .pointwise import spread
 from .polygon import Polygon
 from .raster import Raster
@@ -30,6 +32,7 @@ _FEWEST_ALONG = 7
 _FEWEST_TRACED = {1: 4096, 2: 192, 3: 32}
 _MOST_CELLS = 1 << 16
 _WITHIN = np.array([0.19, 0.5, 0.73])
+_NEAR_ENDS = np.outer([-1, 1], 1 - np.array([1e-2, 1e-4, 1e-7])).ravel()
 _SPLIT = np.linspace(0, 1, 17)
 _SPLITTINGS = {1: 0, 2: 3, 3: 1}
 
@@ -56,6 +59,8 @@ def probe_points(domain: Domain, box: Bounds, counts: Sequence[int]) -> Array:
     found = [np.empty((domain.ndim, 0)), *(path.points for path in paths)]
     if paths and isinstance(domain, Combination) and {"&", "-"} & {*domain.steps()}:
         found += _near_crossings([piece for piece, _ in pieces], paths)
+        if not domain._is_traced and any(isinstance(piece, Curve) for piece, _ in pieces):
+            found.append(_along_arcs(domain._arcs, window, spacing, _hair(window, window)))
     points = np.hstack(found)
     points = points[:, within(box, list(points))]
     points = points[:, domain.contains(*points)]
@@ -73,7 +78,7 @@ def _paths(piece: Domain, is_cut: int, window: Array, spacing: Array) -> Iterato
     size = seen[:, 1] - seen[:, 0]
     if (size <= 0).any():
         return
-    hair = np.minimum(_HAIR * size + 16 * np.spacing(np.abs(bounds).max(axis=1)), size / 4)
+    hair = _hair(bounds, seen)
     inward = -hair if is_cut else hair
 
     def lattice(fewest: int) -> list[Array]:
@@ -87,6 +92,8 @@ def _paths(piece: Domain, is_cut: int, window: Array, spacing: Array) -> Iterato
         yield from _polygon_paths(piece, window, spacing, inward)
     elif isinstance(piece, Ball):
         yield from _ball_paths(piece, lattice(_FEWEST_ALONG), inward)
+    elif isinstance(piece, Curve):
+        yield _loose(_along_arcs(piece._arcs, window, spacing, inward))
     elif isinstance(piece, Raster):
         yield _loose(_raster_points(piece, inward))
     else:
@@ -95,8 +102,27 @@ def _paths(piece: Domain, is_cut: int, window: Array, spacing: Array) -> Iterato
             for face in (low + inward[axis], high - inward[axis]):
                 points = _product([*lines[:axis], np.array([face]), *lines[axis + 1 :]])
                 yield _Path(points, _in_rows(points, lines, axis), (0.0,) * (piece.ndim + 1))
-    if not isinstance(piece, Polygon | Ball | Box):
+    if not isinstance(piece, Polygon | Ball | Box | Curve):
         yield _loose(traced(piece, lattice(_FEWEST_TRACED[piece.ndim]), outside=bool(is_cut)))
+
+
+def _hair(bounds: Array, seen: Array) -> Array:
+    size = seen[:, 1] - seen[:, 0]
+    return np.minimum(_HAIR * size + 16 * np.spacing(np.abs(bounds).max(axis=1)), size / 4)
+
+
+def _along_arcs(arcs: Arcs, window: Array, spacing: Array, inward: Array) -> Array:
+    """Points all along the arcs in the window, and ever nearer to the corners at their ends."""
+    arcs = arcs.split_at_lines(*window)
+    middles = arcs.ends.mean(axis=1)
+    margin = np.abs(inward)[:, None] * [-1, 1]
+    arcs = arcs[within((window + margin).tolist(), [middles.real, middles.imag])]
+    arc, t = arcs.divided(np.ceil(2 * arcs.scaled(1 / spacing).top_speeds()).astype(int).clip(2))
+    arc = np.concatenate([arc, np.repeat(np.arange(len(arcs)), len(_NEAR_ENDS))])
+    t = np.concatenate([t, np.tile(_NEAR_ENDS, len(arcs))])
+    normals = 1j * np.sign(stretched(arcs.velocities(arc, t), 1 / np.abs(inward)))
+    points = arcs.points(arc, t) + stretched(normals, inward)
+    return np.array([points.real, points.imag])
 
 
 def _ball_paths(ball: Ball, lines: list[Array], inward: Array) -> Iterator[_Path]:

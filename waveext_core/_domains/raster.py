@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .arcs import Arcs
 from .base import Domain
 from .checks import as_bounds
 
@@ -70,6 +71,22 @@ class Raster(Domain):
             index = tuple(side[k] for side, k in zip(sides, corner, strict=True))
             join(inside, self._padded[index], out=inside)
         return inside
+
+    def _walls(self) -> Array:
+        return np.linspace(*self.bounds[0], len(self.mask) + 1)
+
+    def _trace(self) -> Arcs:
+        """One segment for each straight run of walls between a set cell and an empty one."""
+        xs, ys = (
+            np.linspace(*span, n + 1) for span, n in zip(self.bounds, self.mask.shape, strict=True)
+        )
+        cells, runs = self._padded.astype(np.int8), []
+        for walls, along, across in ((cells.T, xs, 1j * ys), (-cells, 1j * ys, xs)):
+            signs = np.diff(walls, axis=0)  # 1 where the boundary runs forwards, -1 backwards
+            for sign in (1, -1):
+                line, place = np.nonzero(np.diff(signs == sign, axis=1))
+                runs.append((across[line] + along[place]).reshape(-1, 2)[:, ::sign])
+        return Arcs.segments(*np.concatenate(runs).T)
 
     def to_dict(self) -> dict[str, Any]:
         return {

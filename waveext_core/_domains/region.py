@@ -14,9 +14,11 @@ from .._base.types import Array
 from .._formula import Formula, parse_condition
 from .base import Domain, blocks, within
 from .checks import as_bounds
+from .margins import hidden
 from .pointwise import WRONG_KIND, mixes_points
 
 _CHECKS = 128
+_LINE_POINTS = 4097
 
 
 class Region(Domain):
@@ -36,6 +38,8 @@ class Region(Domain):
     >>> diamond.contains([0.5, 0.6], 0.5).tolist()
     [True, False]
     """
+
+    _is_traced = True
 
     def __init__(self, contains: str | Callable[..., Any], bounds: ArrayLike) -> None:
         self.bounds = as_bounds(bounds)
@@ -62,6 +66,15 @@ class Region(Domain):
             if not edge:
                 self._drop_edge(block, block_coords)
         return inside
+
+    def _hidden(self, lines: Sequence[Array], outside: bool) -> Array:
+        if (formula := self.formula) is None:
+            return super()._hidden(lines, outside)
+        return hidden(lambda *at: (-1 if outside else 1) * formula.margin(*at), lines)
+
+    def _walls(self) -> Array:
+        lines = [np.linspace(*self.bounds[0], _LINE_POINTS)]
+        return np.hstack([self.bounds[0], *self._hidden(lines, False), *self._hidden(lines, True)])
 
     def _narrow(self, inside: Array, coords: Sequence[Array]) -> None:
         """Clear the points of ``inside`` that fail the condition."""

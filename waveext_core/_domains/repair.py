@@ -46,6 +46,15 @@ def rings_of(polygon: Any) -> list[Array]:
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
 
 
+def edges_of(geometries: Any) -> tuple[Array, Array, Array]:
+    """Starts and ends (m, 2), with the inside to the left, and the geometry that each is from."""
+    parts, owner = shapely.get_parts(shapely.orient_polygons(geometries), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    joined = ring[1:] == ring[:-1]
+    return points[:-1][joined], points[1:][joined], owner[part[ring[1:][joined]]]
+
+
 def _as_ring(vertices: Any) -> Array:
     ring = as_numbers(vertices, "The corners of a polygon")
     if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3:

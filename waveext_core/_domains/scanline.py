@@ -1,17 +1,19 @@
-"""Which points of a tensor grid lie in a polygon, found line by line."""
+"""Which points of a tensor grid lie in a polygon or a curve, found line by line."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from .._base.types import Array
 
+Test = Callable[[Array, Array], Array]
+
 _CROSSINGS_AT_ONCE = 1 << 19
 
 
-def scan(segments: Array, xs: Array, ys: Array, exact: Callable[[Array, Array], Array]) -> Array:
+def scan(segments: Array, xs: Array, ys: Array, exact: Test) -> Array:
     """The even-odd fill of ``segments`` on the grid ``xs`` × ``ys``, both ascending.
 
     ``segments`` has rows x0, x1, y0, y1 with x0 <= x1. Points within rounding of an edge are
@@ -29,9 +31,7 @@ def scan(segments: Array, xs: Array, ys: Array, exact: Callable[[Array, Array], 
 
     # A segment owns its left end only, so a line through a corner is crossed consistently.
     crossed = xs[line] < x1
-    flips = np.sort(line[crossed] * len(ys) + np.searchsorted(ys, height[crossed]))
-    runs = np.diff(flips, prepend=0, append=len(xs) * len(ys))
-    inside = np.repeat(np.arange(len(runs)) % 2 == 1, runs).reshape(len(xs), len(ys))
+    inside = filled(line[crossed], height[crossed], len(xs), ys)
 
     slack = 16 * np.spacing(np.maximum(np.abs(y0), np.abs(y1)))
     low = np.where(upright, np.minimum(y0, y1), height - slack)
@@ -42,8 +42,42 @@ def scan(segments: Array, xs: Array, ys: Array, exact: Callable[[Array, Array], 
     return inside
 
 
+def filled(line: Array, height: Array, lines: int, ys: Array) -> Array:
+    """On each vertical line, the ``ys`` that are at or above an odd number of its crossings."""
+    flips = np.sort(line * len(ys) + np.searchsorted(ys, height))
+    runs = np.diff(flips, prepend=0, append=lines * len(ys))
+    return np.repeat(np.arange(len(runs)) % 2 == 1, runs).reshape(lines, len(ys))
+
+
+def on_any_points(coords: Sequence[Array], on_grid: Test, on_points: Test) -> Array:
+    """Test points by the first function, for ascending axes, if they form a tensor grid."""
+    shape = np.broadcast_shapes(*(axis.shape for axis in coords))
+    x, y = (_without_repeats(axis) for axis in coords)
+    if min(x.size, y.size) < 4 or np.broadcast(x, y).size < x.size * y.size:
+        return on_points(*coords)
+    xs, ys = x.ravel(), y.ravel()
+    if x.shape + y.shape == (shape[0], 1, 1, shape[-1]) and _ascends(xs) and _ascends(ys):
+        return on_grid(xs, ys)
+    (xs, row), (ys, column) = (np.unique(axis, return_inverse=True) for axis in (xs, ys))
+    index = np.broadcast_to(row.reshape(x.shape), shape), column.reshape(y.shape)
+    return on_grid(xs, ys)[index]
+
+
 def ranges(start: Array, stop: Array) -> tuple[Array, Array]:
     """All pairs (i, k) with ``start[i] <= k < stop[i]``."""
     counts = stop - start
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (stop - np.cumsum(counts))[owner]
+
+
+def _ascends(values: Array) -> bool:
+    return bool((values[1:] >= values[:-1]).all())
+
+
+def _without_repeats(values: Array) -> Array:
+    """Turn an array of a dense meshgrid back into a sparse one."""
+    for axis in range(values.ndim):
+        first = values.take([0], axis)
+        if (values.take([-1], axis) == first).all() and (values == first).all():
+            values = first
+    return values

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
-from .._base.types import Array
+from .._base.types import Array, Bounds
+from .arcs import Arcs
 from .base import Domain, blocks, within
 from .checks import SMALLEST, as_bounds, as_numbers
 
@@ -34,6 +35,16 @@ class Box(Domain):
 
     def _test(self, coords: Sequence[Array], edge: bool) -> Array:
         return within(self.bounds, coords, edge)
+
+    def _trace(self) -> Arcs:
+        return self._arcs_near(self.bounds)
+
+    def _arcs_near(self, bounds: Bounds) -> Arcs:
+        """A huge box often stands for a half plane, and its far corners would cost digits."""
+        window = np.add(bounds, np.diff(bounds) * [-1, 1])
+        xs, ys = np.clip(self.bounds, window[:, :1], window[:, 1:])
+        corners = xs[[0, 1, 1, 0]] + 1j * ys[[0, 0, 1, 1]]
+        return Arcs.segments(corners, np.roll(corners, -1))
 
     def to_dict(self) -> dict[str, Any]:
         return {"type": "box", "bounds": [list(pair) for pair in self.bounds]}
@@ -115,6 +126,9 @@ class Ball(Domain):
             for last, square in enumerate(squares):
                 block &= below(square, self._room(squares[:last] + squares[last + 1 :]))
         return inside
+
+    def _trace(self) -> Arcs:
+        return Arcs.circle(complex(*self.center), self.radius)
 
     def _room(self, squares: list[Array]) -> Array | float:
         """What is left of r² after ``squares``, under the least favourable rounding."""

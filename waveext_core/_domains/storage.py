@@ -14,7 +14,10 @@ import numpy as np
 from .._base.errors import InputError
 from .._formula import Formula
 from .base import Domain, from_steps
-from .checks import as_bounds
+from .checks import as_bounds, as_numbers
+from .curve import Curve
+from .panels import DEGREE
+from .paths import MAX_PANELS
 from .polygon import Polygon
 from .raster import Raster
 from .region import Region
@@ -23,6 +26,7 @@ from .shapes import Ball, Box, Disk, Interval
 
 MAX_CELLS = 1 << 27
 _MAX_DEPTH = 8
+_CURVE_GAP = 1e-9
 
 
 def domain_from_dict(description: Any, *, max_items: int = 4_000_000) -> Domain:
@@ -85,6 +89,22 @@ def _polygon(parts: Any) -> Domain:
     return Polygon._from_geometry(build_geometry(parts))
 
 
+def _curve(x: Any, y: Any) -> Domain:
+    real, imaginary = (as_numbers(part, "The coefficients of a curve") for part in (x, y))
+    panels, terms = real.shape if real.ndim == 2 else (0, 0)
+    if real.shape != imaginary.shape or not (
+        1 <= panels <= MAX_PANELS and 2 <= terms <= DEGREE + 1
+    ):
+        raise _damaged(f"each panel of a curve needs 2 to {DEGREE + 1} coefficients for x and y")
+    for series in (real, imaginary):
+        gaps = series.sum(axis=1) - np.roll(series @ (-1.0) ** np.arange(terms), -1)
+        if abs(gaps).max() > _CURVE_GAP * abs(series[:, 1:]).sum() + 64 * np.spacing(
+            abs(series).max()
+        ):
+            raise _damaged("the panels of a curve do not join")
+    return Curve._of(real + 1j * imaginary)
+
+
 def _region(condition: Any, bounds: Any) -> Domain:
     """A stored condition keeps its reading, also where new input is refused as ambiguous."""
     if isinstance(condition, str):
@@ -125,6 +145,7 @@ _PIECES: dict[str, tuple[Callable[..., Domain], tuple[str, ...]]] = {
     "disk": (Disk, ("center", "radius")),
     "ball": (Ball, ("center", "radius")),
     "polygon": (_polygon, ("parts",)),
+    "curve": (_curve, ("x", "y")),
     "region": (_region, ("condition", "bounds")),
     "raster": (_raster, ("shape", "bits", "bounds")),
 }

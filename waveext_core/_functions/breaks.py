@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from .._base.types import Array
-from .._domains import Ball, Box, Domain, Polygon, Raster
-from .._domains.base import Combination
+from .._domains import Ball, Box, Curve, Domain, Polygon, Raster
+from .._domains.base import Combination, pieces_of
 from .._domains.bisection import bisect
 from .._domains.repair import polygons_of
 from .._domains.scanline import ranges
@@ -19,11 +19,6 @@ _PROBES = {1: 2**18, 2: 2**13, 3: 2**8}
 _BISECTIONS = {1: 40, 2: 32, 3: 20}
 _CHUNK_POINTS = 1 << 22
 _JOINS = {"|": shapely.union, "&": shapely.intersection, "-": shapely.difference}
-
-
-def pieces_of(domain: Domain) -> list[Domain]:
-    steps = domain.steps() if isinstance(domain, Combination) else [domain]
-    return [step for step in steps if isinstance(step, Domain)]
 
 
 def as_polygons(domain: Domain) -> Any:
@@ -40,15 +35,6 @@ def as_polygons(domain: Domain) -> Any:
         return shapely.MultiPolygon(polygons_of(_JOINS[operator](left, right)))
 
     return domain.fold(leaf, join) if isinstance(domain, Combination) else leaf(domain)
-
-
-def edges_of(geometries: Any) -> tuple[Array, Array, Array]:
-    """Starts and ends (m, 2), with the inside to the left, and the geometry that each is from."""
-    parts, owner = shapely.get_parts(shapely.orient_polygons(geometries), return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = ring[1:] == ring[:-1]
-    return points[:-1][joined], points[1:][joined], owner[part[ring[1:][joined]]]
 
 
 def stretches(domain: Domain, fixed: Array, lows: Array, highs: Array) -> tuple[Array, ...]:
@@ -82,8 +68,9 @@ def _breaks(piece: Domain, fixed: Array, lows: Array, highs: Array) -> tuple[Arr
         offsets = fixed[:, columns].T - piece.center[:axis]
         reach = np.sqrt(np.maximum(piece.radius**2 - (offsets**2).sum(axis=1), 0))
         return np.tile(columns, 2), piece.center[axis] + np.concatenate([-reach, reach])
-    if isinstance(piece, Polygon) and axis == 1:
-        column, positions = _edge_crossings(piece, fixed[0, columns])
+    if isinstance(piece, Polygon | Curve) and axis == 1:
+        arc, column = piece._arcs.crossings(xs := fixed[0, columns])
+        positions = piece._arcs.heights(arc, xs[column])
     elif isinstance(piece, Box | Polygon | Raster) or axis < piece.ndim - 1:
         marks = _marks(piece, axis)
         column, mark = ranges(*marks.searchsorted([lows[columns], highs[columns]]))
@@ -96,18 +83,10 @@ def _breaks(piece: Domain, fixed: Array, lows: Array, highs: Array) -> tuple[Arr
 
 
 def _marks(piece: Domain, axis: int) -> Array:
-    if isinstance(piece, Polygon):
-        return np.unique(shapely.get_coordinates(piece._geometry)[:, axis])
+    if isinstance(piece, Polygon | Curve):
+        return np.unique(piece._arcs.spans[axis])
     cells = piece.mask.shape[axis] if isinstance(piece, Raster) else 1
     return np.linspace(*piece.bounds[axis], cells + 1)
-
-
-def _edge_crossings(polygon: Polygon, xs: Array) -> tuple[Array, Array]:
-    starts, ends, _ = edges_of(polygon._geometry)
-    order = np.argsort(xs)
-    edge, rank = ranges(*xs[order].searchsorted(np.sort([starts[:, 0], ends[:, 0]], axis=0)))
-    (x0, y0), (x1, y1), column = starts[edge].T, ends[edge].T, order[rank]
-    return column, y0 + (xs[column] - x0) / (x1 - x0) * (y1 - y0)
 
 
 def _probed_crossings(

@@ -15,9 +15,9 @@ from .._base.errors import InputError
 from .._base.types import Array, Bounds
 from .._discrete.grid import inside, points_where
 from .._domains import Domain, Polygon
+from .._domains.base import pieces_of
 from .._domains.bisection import bisect
 from .._domains.probes import probe_points
-from .breaks import pieces_of
 from .search import Searched, scan_axes
 
 _PEAKS = {1: 256, 2: 96, 3: 24}

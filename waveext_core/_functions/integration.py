@@ -1,7 +1,8 @@
 """Integrals over a domain.
 
-Along the last axis they are exact. Over straight edges, Green's theorem leaves a polynomial on
-each piece of an edge, so the whole is exact. Curved shapes take adaptive panels on the other axes.
+Along the last axis they are exact. In 2-D, Green's theorem leaves a polynomial on each arc of the
+boundary within a cell, so the whole is exact. Regions and solids take adaptive panels on the
+other axes.
 """
 
 from __future__ import annotations
@@ -13,14 +14,17 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.polynomial import Legendre, legendre
+from numpy.polynomial import Legendre
 
 from .._base.types import Array, Bounds
-from .._domains import Ball, Box, Domain, Polygon, Raster
+from .._domains import Ball, Box, Curve, Domain, Polygon, Raster
+from .._domains.arcs import Arcs, gauss
+from .._domains.base import pieces_of
+from .._domains.repair import edges_of
 from .._domains.scanline import ranges
 from .._splines import evaluation
 from .._wavelets import Refinable, Wavelet
-from .breaks import as_polygons, edges_of, pieces_of, stretches
+from .breaks import as_polygons, stretches
 
 # The integrals along the last axis from starts to ends, for columns of leading coordinates.
 Along = Callable[[Array, Array, Array], Array]
@@ -57,13 +61,13 @@ def integrate(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: 
         return primitive(fixed, ends) - primitive(fixed, starts)
 
     lows, highs = np.clip(np.transpose(domain.bounds), corner, far)
-    geometry = as_polygons(domain)
-    if geometry is None:
+    if domain.ndim != 2 or domain._is_traced:
         return _nested(along, domain, np.zeros((0, 1)), lows[None], highs[None], 1).sum()
-    starts, ends = _split_at_knots(*edges_of(geometry)[:2], corner, widths)
+    knots = [np.linspace(*span, n + 1) for span, n in zip(box, values.shape, strict=True)]
+    arcs = domain._arcs.split_at_lines(*knots)
     is_spline = all(father.is_spline for father in fathers)
     nodes = max(father.width for father in fathers) if is_spline else _FRACTAL_NODES
-    return _under_edges(along, starts, ends, np.full(len(starts), lows[1]), nodes)
+    return _under_arcs(along, arcs, np.full(len(arcs), lows[1]), nodes + arcs.degree - 1)
 
 
 def measure(domain: Domain) -> float:
@@ -110,7 +114,8 @@ def integrate_cells(
         if geometry is not None:
             clipped = shapely.intersection(shapely.box(*cut.T, *(cut + widths).T), geometry)
             starts, ends, cell = edges_of(clipped)
-            total += _under_edges(along, starts, ends, cut[cell, 1], degree + 1)
+            edges = Arcs.segments(starts @ [1, 1j], ends @ [1, 1j])
+            total += _under_arcs(along, edges, cut[cell, 1], degree + 1)
         elif len(cut):
             effort = _CELL_EFFORT[domain.ndim]
             total += _nested(
@@ -142,6 +147,12 @@ def _crosses(piece: Domain, lows: Array, highs: Array) -> Array:
         return sticks_out
     if isinstance(piece, Polygon):
         return shapely.intersects(shapely.box(*lows.T, *highs.T), piece._geometry.boundary)
+    if isinstance(piece, Curve):
+        arcs = piece._arcs.split_at_lines(
+            *(np.union1d(*ends) for ends in zip(lows.T, highs.T, strict=True))
+        )
+        met = shapely.STRtree(arcs.boxes()).query(shapely.box(*lows.T, *highs.T))[0]
+        return np.bincount(met, minlength=len(lows)) > 0
     if isinstance(piece, Ball):
         below, above = lows - piece.center, highs - piece.center
         nearest = np.linalg.norm(np.clip(0, below, above), axis=1)
@@ -152,34 +163,15 @@ def _crosses(piece: Domain, lows: Array, highs: Array) -> Array:
     return sticks_out | (inside.any(axis=1) & ~inside.all(axis=1))
 
 
-@functools.cache
 def _gauss(count: int) -> tuple[Array, Array]:
-    nodes, weights = legendre.leggauss(count)
+    nodes, weights = gauss(count)
     return (nodes + 1) / 2, weights / 2
 
 
-def _split_at_knots(
-    starts: Array, ends: Array, corner: Array, widths: Array
-) -> tuple[Array, Array]:
-    """The pieces of edges that each lie in one cell."""
-    edges = np.arange(len(starts))
-    found = [(edges, np.zeros(len(edges))), (edges, np.ones(len(edges)))]
-    for a, b in zip(((starts - corner) / widths).T, ((ends - corner) / widths).T, strict=True):
-        edge, knot = ranges(*np.ceil(np.sort([a, b], axis=0)).astype(int))
-        found.append((edge, (knot - a[edge]) / (b - a)[edge]))
-    edge, share = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
-    order = np.lexsort((share, edge))
-    edge, share = edge[order], share[order, None]
-    points, joined = starts[edge] + share * (ends - starts)[edge], edge[1:] == edge[:-1]
-    return points[:-1][joined], points[1:][joined]
-
-
-def _under_edges(along: Along, starts: Array, ends: Array, floors: Array, count: int) -> Any:
-    """Green's theorem: the signed integrals between each edge and its floor."""
-    nodes, weights = _gauss(count)
-    x, y = (starts.T[:, :, None] + (ends - starts).T[:, :, None] * nodes).reshape(2, -1)
-    heights = along(x[None], np.repeat(floors, count), y).reshape(-1, count)
-    return (starts - ends)[:, 0] @ heights @ weights
+def _under_arcs(along: Along, arcs: Arcs, floors: Array, count: int) -> Any:
+    """Green's theorem: the signed integrals between each arc and its floor."""
+    points, steps = (array.ravel() for array in arcs.quadrature(count))
+    return -steps.real @ along(points.real[None], np.repeat(floors, count), points.imag)
 
 
 def _nested(

@@ -1,7 +1,8 @@
 """Saved fits: a NumPy ``.npz`` archive of a JSON header and arrays.
 
 Version 1 holds a uniform fit (docs/api.md). Version 2 adds the levels of a locally refined one
-(docs/local.md), and is written for those alone.
+(docs/local.md). Version 3 is either of them on a domain with a Curve. A file has the lowest
+version that can hold it.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from .._domains import Domain, Raster, as_bounds, domain_from_dict
 from .._wavelets import Wavelet
 
 FORMAT = "waveext-approximation"
-UNIFORM_VERSION, VERSION = 1, 2
+UNIFORM_VERSION, LOCAL_VERSION, VERSION = 1, 2, 3
 
 _MAX_HEADER_BYTES = 1 << 28
 MAX_COEFFICIENTS = 1 << 29
@@ -98,7 +99,7 @@ def write(fit: Stored, path: str | os.PathLike[str]) -> None:
     edited = fit.record.is_edited
     header = {
         "format": FORMAT,
-        "version": UNIFORM_VERSION if levels is None else VERSION,
+        "version": _version(domain, levels is not None),
         "wavelet": fit.wavelet.name,
         "n": fit.grid.n,
         "oversampling": fit.grid.q,
@@ -125,6 +126,13 @@ def write(fit: Stored, path: str | os.PathLike[str]) -> None:
     with atomic_write(path) as temporary, open(temporary, "wb") as file:
         text = np.frombuffer(json.dumps(header).encode(), np.uint8)
         (np.savez_compressed if edited or levels else np.savez)(file, header=text, **arrays)
+
+
+def _version(domain: dict[str, Any], is_local: bool) -> int:
+    pieces = [step for step in domain.get("steps", [domain]) if isinstance(step, dict)]
+    if any(piece["type"] == "curve" for piece in pieces):
+        return VERSION
+    return LOCAL_VERSION if is_local else UNIFORM_VERSION
 
 
 def read(path: str | os.PathLike[str]) -> Stored:
@@ -177,7 +185,7 @@ def _read(archive: zipfile.ZipFile) -> Stored:
         notes=tuple(map(str, header["notes"])),
         axis_names=_axis_names(header.get("axis_names", []), grid.ndim),
     )
-    if header["version"] == VERSION:
+    if header["version"] == LOCAL_VERSION or (header["version"] == VERSION and "levels" in header):
         values = _array(archive, "values", grid.n, _NUMBERS)
         base = Stored(values, Wavelet(header["wavelet"]), grid, domain, record)
         return base._replace(levels=_levels(archive, header["levels"], base))

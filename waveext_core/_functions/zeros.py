@@ -12,7 +12,8 @@ import numpy as np
 from .._base.errors import ApproximationWarning, InputError
 from .._base.types import Array
 from .._domains import Domain
-from .breaks import pieces_of, stretches
+from .._domains.base import pieces_of
+from .breaks import stretches
 from .search import Searched, scan_axes
 
 # A zero this near the boundary, relative to the domain's size, is on it: sin x has one at π.
