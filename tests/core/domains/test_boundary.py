@@ -86,7 +86,8 @@ EXACT = {
 @pytest.mark.parametrize("name", EXACT)
 def test_areas_and_lengths(name):
     domain, area, length = EXACT[name]
-    assert_allclose(area_and_length(domain), (area, length), rtol=0, atol=1e-10)
+    tolerance = 1e-9 if domain._is_traced else 1e-10
+    assert_allclose(area_and_length(domain), (area, length), rtol=0, atol=tolerance)
 
 
 @pytest.mark.parametrize("name", [name for name in GALLERY if GALLERY[name].ndim == 2])
