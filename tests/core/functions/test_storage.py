@@ -76,7 +76,7 @@ def test_a_failed_save_leaves_the_old_file(fit, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"header": {"version": 3}}, "version 3.*Upgrade"),
+        ({"header": {"version": 4}}, "version 4.*Upgrade"),
         ({"header": {"n": [2**20, 2**20]}}, "limit"),
         ({"header": {"n": [16, 16]}}, "damaged"),
         ({"header": {"wavelet": "db99"}}, "damaged"),
