@@ -4,7 +4,6 @@ from ._approximate.api import compute, estimate
 from ._approximate.fitting import approximator
 from ._approximate.own_solver import own_solver
 from ._base.atomic import atomic_write
-from ._base.conventions import angle_unit, holds_classes
 from ._base.processes import Worker, WorkerError, WorkerTimeoutError
 from ._base.threads import blas_threads
 from ._base.types import Array, Bounds, Shape
@@ -24,33 +23,14 @@ from ._files import (
     DOMAIN_SUFFIXES,
     FIELD_SUFFIXES,
     ChoiceError,
-    Field,
     Points,
     fields_to_bytes,
     read_domain,
     read_field,
-    read_fields,
     read_points,
-    write_fields,
 )
-from ._files.editing import (
-    axis_numbers,
-    checked_crs,
-    covered,
-    default_axes,
-    error_field,
-    map_bounds,
-    on_grid_of,
-    padded,
-    places,
-)
-from ._files.field import Axis, Index, direction_of, parts_of
-from ._files.formats import OPTIONS
-from ._files.lattice import is_even
-from ._files.writing import gathered
-from ._fill.arrays import fill_layers
-from ._fill.doubts import noted
-from ._fill.labelled import markers_of
+from ._fill.arguments import Options as FillOptions
+from ._fill.filling import Filling
 from ._formula import (
     MAX_LENGTH,
     formula_source,
@@ -62,8 +42,10 @@ from ._formula import (
 from ._functions.approximation import Record, moved
 from ._functions.function import BoxFunction
 from ._functions.point_fit import PointFit
+from ._labels.field import Field
 from ._linalg.taps import Taps
 from ._local import LocalApproximation, local_error, typical_cost, up_to_level
+from ._measured import Measurements, Survey
 from ._points.api import compute_points
 from ._points.footprint import hugging
 from ._problem import System, system_for

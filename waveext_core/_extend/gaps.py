@@ -10,8 +10,8 @@ from .differences import near_gaps
 from .layout import Layout
 
 
-def gap_sizes(gaps: Array, periodic: tuple[bool, ...]) -> Array:
-    """For each cell of a gap, how many cells are joined to it by their faces."""
+def gap_sizes(gaps: Array, periodic: tuple[bool, ...], weights: Array | None = None) -> Array:
+    """For each cell of a gap, how many cells are joined to it by their faces, or their weight."""
     labels, count = ndimage.label(gaps)
     if any(periodic):
         from scipy.sparse.csgraph import connected_components
@@ -22,7 +22,7 @@ def gap_sizes(gaps: Array, periodic: tuple[bool, ...]) -> Array:
         ends = ends[:, ends.all(axis=0)]
         seams = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), (count + 1, count + 1))
         labels = connected_components(seams, directed=False)[1][labels]
-    return np.bincount(labels.ravel())[labels]
+    return np.bincount(labels.ravel(), None if weights is None else weights.ravel())[labels]
 
 
 def distances(known: Array, layout: Layout) -> Array:

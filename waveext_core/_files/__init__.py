@@ -1,18 +1,18 @@
-"""Fields and outlines in files: read from a path or from uploaded bytes, and written back."""
+"""Fields and outlines in files: read from a path or from uploaded bytes, and written back.
 
-from .field import Axis, Field
+A reader only decodes. What names, attributes and columns mean is decided in `_labels`.
+"""
+
+from .._labels.notes import ChoiceError
 from .formats import FIELD_SUFFIXES, read_field, read_fields
 from .outlines import DOMAIN_SUFFIXES, read_domain
 from .points import Points, read_points
-from .source import ChoiceError
 from .writing import field_to_bytes, fields_to_bytes, write_field, write_fields
 
 __all__ = [
     "DOMAIN_SUFFIXES",
     "FIELD_SUFFIXES",
-    "Axis",
     "ChoiceError",
-    "Field",
     "Points",
     "field_to_bytes",
     "fields_to_bytes",

@@ -13,7 +13,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._base.types import Array, Shape
-from .field import Axis, Field, direction_of, picture_axes, unused_name, with_gaps
+from .._labels.axis import Axis, picture_axes
+from .._labels.conventions import direction_of
+from .._labels.field import Field, unused_name, with_gaps
 from .source import Source
 
 _NUMERIC = "biufc"
@@ -59,8 +61,10 @@ def read_npz(source: Source) -> list[Field]:
                     "has the field's shape and is true on the cells to keep."
                 )
         lines = {k: load(k) for k in coordinates if len(shapes[k]) == 1 and k not in names}
+    others = tuple(name for name in shapes if name not in lines)
     return [
-        Field(data, _axes(data.shape, lines), name, origin=source) for name, data in arrays.items()
+        Field(data, _axes(data.shape, lines), name, origin=source, companions=others)
+        for name, data in arrays.items()
     ]
 
 

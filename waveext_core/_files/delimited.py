@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .._labels.axis import Axis, picture_axes
+from .._labels.columns import are_unlike, coordinate_columns, is_track, names_time
+from .._labels.field import Field
+from .._labels.lattice import Lattice, find_lattice, is_even, laid_out, on_cells
+from .._labels.notes import listing
 from .blanks import without_blanks, without_empty_lines
-from .field import Axis, Field, direction_of, picture_axes
-from .lattice import Lattice, find_lattice, is_even
-from .series import has_dates, names_series, names_time, read_series
-from .source import Source
+from .crs import DEGREES
+from .origins import TextForm
+from .series import has_dates, names_series, read_series
+from .source import ScatteredError, Source
 from .table import Sheet, Table, read_sheet, read_table
 
 # Up to this many rows, three unnamed columns that form no grid are taken for a small matrix.
 _SMALL_MATRIX = 8
-
-
-class TextForm(NamedTuple):
-    layout: str
-    has_header: bool = True
-    columns: tuple[int, ...] = ()  # the axes of the field, in the order of the file's columns
-    rows: Array | None = None  # the flat cell of each of the file's rows
 
 
 def read_text(source: Source) -> list[Field]:
@@ -37,27 +33,57 @@ def read_text(source: Source) -> list[Field]:
         or (not layout and _is_series(sheet, source))
     ):
         return read_series(sheet, source)
-    table = read_table(source, sheet)
-    if layout in (None, "points") and (fields := _points(without_empty_lines(table), source)):
+    table = read_table(source, sheet._replace(lines=list(sheet.lines)))
+    try:
+        fields = _points(without_empty_lines(table), source) if layout in (None, "points") else None
+    except ScatteredError:
+        if layout is None and table.names and is_track(table.names, list(table.numbers.T)):
+            return read_series(sheet, source)
+        raise
+    if not (fields or layout) and _is_log(sheet, table):
+        source.notes.append("The columns have no names, but differ too much to be one image.")
+        return read_series(sheet, source)
+    if texts := sorted(sheet.dialect.text_columns):
+        numbers = listing([str(k + 1) for k in texts])
+        source.notes.append(
+            f"The text in column {numbers} is no part of the grid, and is left out."
+        )
+    if fields:
         return fields
     if source.options.get("variable") not in (None, "all"):
         raise source.ambiguity(
             "read as a matrix, it has no column to choose.", "layout", ["series"]
         )
-    if table.names and not layout and len(table.names) > 1:
+    rows, width = table.numbers.shape
+    if not layout and width > 1 and (table.names or rows >= 2 * width):
         source.notes.append(
             "The table was read as one image; --layout series fills each column alone."
         )
     return [_matrix(table, source)]
 
 
+def _is_log(sheet: Sheet, table: Table) -> bool:
+    """Whether columns without telling names are unlike quantities, and no image."""
+    if table.corner is not None or _has_labels(table):
+        return False
+    if sheet.header is None and any(
+        0 < k < sheet.dialect.width - 1 for k in sheet.dialect.text_columns
+    ):
+        return True  # text amid the numbers
+    numbers = table.numbers
+    is_numbered = _has_row_numbers(table) or (
+        _has_column_numbers(numbers.T) and numbers.shape[1] > _SMALL_MATRIX
+    )
+    return are_unlike(numbers[:, 1:] if is_numbered else numbers)
+
+
 def _is_series(sheet: Sheet, source: Source) -> bool:
     """Whether the columns are unlike quantities, rather than a picture or the points of a grid."""
     names = [] if sheet.header is None else sheet.cells(sheet.header)
-    on_map = "y" in _coordinate_columns(names)
+    on_map = "y" in coordinate_columns(names)
     if has_dates(sheet, distinct=on_map):
         return True
-    if on_map or not (names_series(sheet, source) or _coordinate_columns(names)):
+    if on_map or not (names_series(sheet, source) or coordinate_columns(names)):
         return False
     if len(names) > 4 or (names_time(names) and len(names) > 2):
         return True
@@ -68,7 +94,7 @@ def _is_series(sheet: Sheet, source: Source) -> bool:
         ):
             # Rows of time and value are points only if all their gaps are absent rows.
             absent = fields[0].data.size > len(table.numbers)
-            as_x = bool(_coordinate_columns(names)) or not np.isnan(table.numbers).any()
+            as_x = bool(coordinate_columns(names)) or not np.isnan(table.numbers).any()
             return fields[0].data.ndim == 1 and not (absent and as_x)
     return True
 
@@ -138,7 +164,9 @@ def _labelled(table: Table, source: Source) -> Field:
             "number. As a label, it needs coordinates in order along that row and the first column."
         )
     source.notes.append("The first row and column were read as coordinates.")
-    axes: tuple[Axis, ...] = (Axis("y", ys, "y"), Axis("x", xs, "x"))
+    axes: tuple[Axis, ...] = tuple(
+        Axis(key, line, key, printed=True) for key, line in (("y", ys), ("x", xs))
+    )
     if ys[0] == xs[0] == 0 and _counts(ys) and _counts(xs):  # a data frame's default labels
         axes = picture_axes(data.shape)
     return Field(data, axes, origin=TextForm("labelled"))
@@ -154,7 +182,7 @@ def _points(table: Table, source: Source) -> list[Field] | None:
     if _has_row_numbers(table) and table.names is not None:
         table = table._replace(numbers=table.numbers[:, 1:], names=table.names[1:])
     count, width = table.numbers.shape
-    columns = _coordinate_columns(table.names or [])
+    columns = coordinate_columns(table.names or [])
     certain = bool(columns) or source.options.get("layout") == "points"
     if not columns:
         if not 2 <= width <= 4 or table.corner is not None:
@@ -177,27 +205,15 @@ def _points(table: Table, source: Source) -> list[Field] | None:
         "To put them on one, give the size of its cells with --spacing."
     )
     if certain:
-        raise source.error(scattered)
+        raise ScatteredError(f"{source.name}: {scattered}", "file")
     if width == 3 and count > _SMALL_MATRIX:
         raise source.ambiguity(
-            f"read as rows of x, y, value, {scattered} Or is it a matrix of three columns?",
+            "its three columns may be a matrix, three series, or scattered points of x, y and a "
+            "value, which --spacing puts on a grid.",
             "layout",
-            ["matrix"],
+            ["matrix", "series", "points"],
         )
     return None
-
-
-def _coordinate_columns(names: Sequence[str]) -> dict[str, int]:
-    """The columns named as coordinates, such that at least one is left for the values."""
-    directions = [direction_of(name) for name in names]
-    if any(directions.count(key) > 1 for key in "xy"):
-        return {}  # "X1, X2, X3" and "col1, col2" head a matrix
-    columns = {key: directions.index(key) for key in "xyz" if key in directions}
-    if len(columns) == len(names) and columns:
-        columns.popitem()
-    if "y" not in columns and len(names) > 2 and "z" not in columns:
-        return {}
-    return columns if "x" in columns else {}
 
 
 def _is_convincing(lattice: Lattice, count: int) -> bool:
@@ -221,27 +237,24 @@ def _gridded(
     if len(others) > len(chosen):
         source.notes.append(f"Of the values, only {', '.join(map(repr, chosen))} was read.")
 
-    # Lay the grid out as a picture: z, then y from the top down, then x.
-    flips = [-1 if key == "y" else 1 for key in columns]
-    cells = np.arange(np.prod(lattice.shape)).reshape(lattice.shape[::-1])
-    rows = cells.T[tuple(slice(None, None, flip) for flip in flips)].ravel()[lattice.cells]
-    axes = [
-        Axis(names[k], centers[::flip], key)
-        for (key, k), centers, flip in zip(columns.items(), lattice.centers, flips, strict=True)
-    ]
+    lines, cells = laid_out(lattice, list(columns))
+    axes = tuple(
+        Axis(names[k], line, key, printed=True)
+        for (key, k), line in zip(reversed(columns.items()), lines, strict=True)
+    )
     in_file = tuple(len(axes) - 1 - int(k) for k in np.argsort(list(columns.values())))
-    form = TextForm("points", table.names is not None, in_file, rows)
+    form = TextForm("points", table.names is not None, in_file, cells)
+    crs = DEGREES if len(axes) > 1 and axes[-1].is_longitude else None
     fields = []
     for name in chosen:
-        data, values = np.full(cells.shape, np.nan), table.numbers[:, others[labels.index(name)]]
-        data.flat[rows] = values
-        clash = np.flatnonzero(~np.isclose(data.flat[rows], values, rtol=0, atol=0, equal_nan=True))
-        if clash.size:
-            first, *_, last = table.lines[rows == rows[clash[0]]]
-            raise source.error(
-                f"lines {first} and {last} give different values for the same point. "
-                "Keep one row per point, or grid scattered points with --spacing."
+        values = table.numbers[:, others[labels.index(name)]]
+        data, clashes = on_cells(lattice.shape[::-1], cells, values)
+        if clashes.size:
+            first, *_, last = table.lines[cells == cells[clashes[0]]]
+            raise ScatteredError(
+                f"{source.name}: lines {first} and {last} give different values for the same "
+                "point. Keep one row per point, or grid scattered points with --spacing.",
+                "file",
             )
-        crs = "EPSG:4326" if len(axes) > 1 and axes[0].is_longitude else None
-        fields.append(Field(data, tuple(axes[::-1]), name, origin=form, crs=crs))
+        fields.append(Field(data, axes, name, origin=form, crs=crs))
     return fields

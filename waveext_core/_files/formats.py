@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,15 +13,19 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Array
-from .field import Field, Index, Picture, Stored, matches, parts_of
-from .source import MAX_CELLS, FileOrBytes, Source
+from .._labels.dates import ORDERS
+from .._labels.field import Field, Index, Stored, parts_of
+from .._labels.markers import matches
+from .crs import checked_crs
+from .origins import Picture
+from .source import MAX_CELLS, FileOrBytes, Source, library
 from .workbook import is_workbook
 
 OPTIONS = {
     "layout": ("matrix", "labelled", "points", "series"),
     "decimal": ("point", "comma"),
     "blank": ("skip", "gaps"),
-    "dates": ("day-first", "month-first"),
+    "dates": ORDERS,
 }
 
 # Functions are named, not imported: each format's library is slow to load.
@@ -47,7 +50,7 @@ _BINARY_SUFFIXES = (
     ".tiff",
 )
 FIELD_SUFFIXES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".asc", *_BINARY_SUFFIXES)
-_USUAL_MARKERS = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768, 9999, 99999)
+MOST_FIELDS = 16  # times the largest field, for several that are all kept in memory
 
 
 def reader_name(source: Source) -> str:
@@ -64,13 +67,13 @@ def reader_name(source: Source) -> str:
 
 def load(name: str) -> Callable[..., Any]:
     module, function = name.split(".")
-    return getattr(importlib.import_module(f"{__package__}.{module}"), function)
+    return getattr(library(f"{__package__}.{module}"), function)
 
 
 def read_field(file: FileOrBytes, name: str | None = None, **options: Any) -> Field:
     """Read one field of measured values into memory. The options are those of `read_fields`."""
-    (field,) = read_fields(file, name, several=False, **options)
-    return replace(field, data=field.data[...])
+    (field,) = read_fields(file, name, several=False, streamed=False, **options)
+    return field
 
 
 def read_fields(
@@ -78,61 +81,67 @@ def read_fields(
     name: str | None = None,
     *,
     nodata: float | Sequence[float] | None = None,
-    classes: bool | None = None,
+    crs: str | None = None,
     max_cells: int = MAX_CELLS,
     several: bool = True,
+    streamed: bool = True,
     **options: str | None,
 ) -> list[Field]:
     """Read gridded fields from a path, or from the bytes of a file called ``name``.
 
     The options are those of ``waveext extend``: ``variable``, ``along``, ``sheet`` and the ones in
-    ``OPTIONS``. A file that needs one raises ChoiceError. The data of a stack stay in the file.
+    ``OPTIONS``. A file that needs one raises ChoiceError. If it is ``streamed``, the data of a
+    stack stay in the file.
     """
     for option, choices in OPTIONS.items():
         if options.get(option) not in (None, *choices):
             raise InputError(f"{option} must be one of {', '.join(choices)}.", option)
     source = Source.of(file, name, max_cells, **options)
-    source.several = several
+    source.several, source.streamed = several, streamed
     fields = load(reader_name(source))(source)
-    markers = [
-        marker for marker in np.ravel([] if nodata is None else nodata) if not np.isnan(marker)
-    ]
+    if not streamed and sum(field.data.size for field in fields) > MOST_FIELDS * max_cells:
+        names = [field.name for field in fields]
+        raise source.ambiguity("its fields are too many to take at once.", "variable", names)
+    markers = nodata_markers(nodata)
     counts = np.zeros((len(fields), 2 + len(markers)), int)
     for k, field in enumerate(fields):
-        if len(fields) == 1 and (isinstance(field.origin, Picture) or field.data.ndim <= 2):
+        is_small = len(fields) == 1 and (isinstance(field.origin, Picture) or field.data.ndim <= 2)
+        if is_small or not streamed:
             field = replace(field, data=field.data[...])
-        fields[k] = _surveyed(field, markers, counts[k], source)
+        fields[k] = _surveyed(field, markers, counts[k])
     known, infinite, *marked = counts.sum(axis=0)
-    source.notes += [
-        f"No cell holds the no-data value {m:g}."
-        for m, n in zip(markers, marked, strict=True)
-        if not n
-    ]
+    source.notes += nodata_notes(markers, marked, "cell")
     if infinite:
         source.notes.append(f"Infinite values were read as gaps ({infinite:,}).")
     if not known:
         raise source.error("every cell is missing, so there is nothing to extend.")
-    notes = tuple(dict.fromkeys(source.notes))
+    notes, crs = tuple(dict.fromkeys(source.notes)), checked_crs(crs, None)
+    return [replace(field, notes=notes, crs=crs or field.crs) for field in fields]
+
+
+def nodata_markers(nodata: float | Sequence[float] | None) -> list[float]:
+    markers = np.ravel([] if nodata is None else nodata).tolist()
+    return list(dict.fromkeys(marker for marker in markers if not np.isnan(marker)))
+
+
+def nodata_notes(markers: Sequence[float], counts: Sequence[int], unit: str) -> list[str]:
     return [
-        replace(f, notes=notes, classes=f.classes if classes is None else classes) for f in fields
+        f"The no-data value {marker:.7g} removed {count:,} {unit}{'s' * (count > 1)}."
+        if count
+        else f"No {unit} holds the no-data value {marker:.7g}."
+        for marker, count in zip(markers, map(int, counts), strict=True)
     ]
 
 
-def _surveyed(field: Field, markers: list[float], counts: Array, source: Source) -> Field:
+def _surveyed(field: Field, markers: list[float], counts: Array) -> Field:
     """Make gaps of marked and infinite cells. Counts the known, the infinite and the marked."""
     scale, offset = field.packing
     unpacked = [marker * scale + offset for marker in markers]
-    shape, extremes = field.data.shape, []
+    shape = field.data.shape
     for index in parts_of(shape, range(len(shape))[-2:]):
         part = field.data[index]
         counts[1:] += _make_gaps(part, unpacked)
-        if known := np.count_nonzero(~np.isnan(part)):
-            counts[0] += known
-            extremes += [float(np.nanmin(part.real)), float(np.nanmax(part.real))]
-    for extreme in sorted({min(extremes, default=0), max(extremes, default=0)}):
-        stored = (extreme - offset) / scale
-        if abs(stored) >= 1e20 or round(stored, 2) in _USUAL_MARKERS:
-            source.notes.append(f"If {stored:g} marks missing cells, pass --nodata={stored:g}.")
+        counts[0] += np.count_nonzero(field.markers.unmarked(part))
     if isinstance(field.data, Stored):
         return replace(field, data=Stored(shape, partial(_part, field.data, unpacked), part.dtype))
     return field

@@ -11,7 +11,9 @@ from PIL import Image, JpegImagePlugin, PngImagePlugin
 
 from .._base.errors import InputError
 from .._base.types import Array
-from .field import Field, Picture, picture_axes, with_gaps
+from .._labels.axis import picture_axes
+from .._labels.field import Field, with_gaps
+from .origins import Picture
 from .source import Source
 
 ORIENTATION_TAG = 274

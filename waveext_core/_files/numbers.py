@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable
 
+UNCOMPUTED = "#UNCOMPUTED"  # stands for a formula in a workbook that has no stored value
 _GAPS = frozenset(
     [
         *("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil", "missing", "nd", "n.d."),
@@ -24,7 +25,7 @@ _GAPS = frozenset(
             "no data",
             "nodata",
         ),
-        *("#div/0!", "#value!", "#num!", "#ref!", "#null!"),
+        *("#div/0!", "#value!", "#num!", "#ref!", "#null!", UNCOMPUTED.lower()),
     ]
 )
 _PLAIN = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", '"\u200b')
@@ -58,6 +59,12 @@ def is_text(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     values = (read_number(cell, decimal) for decimal in _STYLES)
     return any(value is not None and not math.isnan(value) for value in values)
+
+
+def is_long_code(cell: str) -> bool:
+    """Whether it has more digits than a float holds, as serial numbers do."""
+    digits = cell.strip().lstrip("+-")
+    return digits.isdecimal() and len(digits) > 15
 
 
 def decimal_votes(cells: Iterable[str]) -> dict[str, list[str]]:

@@ -16,12 +16,13 @@ from .._base.errors import InputError
 from .._base.types import Array, Bounds
 from .._domains import Domain, Polygon, Raster, as_bounds
 from .._domains.repair import MAX_VERTICES, build_geometry
+from .._labels.columns import map_directions
 from .blanks import without_empty_lines
-from .field import direction_of
+from .crs import same_system
 from .formats import TEXT_READER, load, reader_name
 from .source import MAX_CELLS, FileOrBytes, Source
 from .table import read_table
-from .vectors import is_vector, read_kml, read_vector, reprojected, same_system
+from .vectors import is_vector, read_kml, read_vector, reprojected
 
 DOMAIN_SUFFIXES = (
     *(".geojson", ".json", ".kml", ".gpkg", ".zip", ".csv", ".tsv", ".txt", ".xlsx"),
@@ -149,7 +150,7 @@ def _corners(source: Source) -> tuple[list[list[Any]], bool]:
     """The pieces in a table of corners, split at rows of NaN, and whether they are in degrees."""
     table = without_empty_lines(read_table(source))
     names = table.names or []
-    directions = [direction_of(name) for name in names]
+    directions = map_directions(names)
     if "x" in directions and "y" in directions:
         columns = [directions.index("x"), directions.index("y")]
     elif table.numbers.shape[1] == 2:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,12 +12,20 @@ import numpy as np
 
 from .._base.errors import InputError, LimitError
 from .._base.types import Array
+from .._labels.axis import Axis
+from .._labels.columns import map_directions
+from .._labels.conventions import are_codes, is_longitude
+from .._labels.field import Field
+from .._labels.markers import matches, stray_markers, usual_markers
+from .._labels.notes import ChoiceError
 from .blanks import without_empty_lines
-from .field import Axis, Field, direction_of, matches
-from .formats import TEXT_READER, load, reader_name
-from .series import holds_codes
+from .crs import DEGREES, checked_crs, is_geographic, map_axes
+from .formats import TEXT_READER, nodata_markers, nodata_notes, reader_name
 from .source import MAX_CELLS, FileOrBytes, Source
 from .table import read_sheet, read_table
+
+_MOST_CHOICES = 60
+_OCEAN = 90  # degrees of longitude without a point, where a map may be cut
 
 
 class Points(NamedTuple):
@@ -26,6 +35,7 @@ class Points(NamedTuple):
     name: str
     notes: tuple[str, ...]
     crs: str | None
+    choices: Mapping[str, Sequence[str]]  # what else ``axes`` and ``variable`` could be
 
     def grid(self, spacing: float) -> Field:
         """An empty field whose cells cover the points, with edges at multiples of ``spacing``."""
@@ -48,7 +58,7 @@ class Points(NamedTuple):
         if len(axes) > 1:
             named = zip(
                 axes,
-                load("raster.map_axes")(lines[0], lines[1][::-1], self.crs)[::-1],
+                map_axes(lines[0], lines[1][::-1], self.crs)[::-1],
                 strict=False,
             )
             axes[:2] = [replace(new, name=old.name) for old, new in named]
@@ -61,8 +71,9 @@ def read_points(
     name: str | None = None,
     *,
     variable: str | None = None,
-    axes: Sequence[str] | None = None,
+    axes: Sequence[str] | str | None = None,
     nodata: float | Sequence[float] | None = None,
+    crs: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     max_cells: int = MAX_CELLS,
@@ -78,11 +89,13 @@ def read_points(
     table = without_empty_lines(read_table(source, whole))
     width = table.numbers.shape[1]
     names = [label or f"column {k + 1}" for k, label in enumerate(table.names or [""] * width)]
-    directions = [direction_of(label) for label in names]
+    directions = map_directions(names)
     if not axes and whole.dialect.text_columns and sorted(map(str, directions)) == ["x", "y"]:
         raise source.error("besides its coordinates it has only text, and no column of numbers.")
-    if axes and len(axes) <= 3 and set(axes) <= set(names):
-        columns = [names.index(axis) for axis in axes]
+    offers = _coordinate_choices(names)
+    wanted = offers.get(axes, axes.split(",")) if isinstance(axes, str) else axes
+    if wanted and len(set(wanted)) == len(wanted) <= 3 and set(wanted) <= set(names):
+        columns = [names.index(axis) for axis in wanted]
     elif not axes and width > 2 and directions.count("x") == directions.count("y") == 1:
         # "z" is a coordinate only if another column is left for the values.
         columns = [directions.index("x"), directions.index("y")]
@@ -90,37 +103,70 @@ def read_points(
     elif not axes and 2 <= width <= (3 if table.names else 4):
         columns = list(range(width - 1))
     else:
-        raise source.error(
-            f"name the columns of its coordinates with --axes, among {', '.join(names)}."
+        raise ChoiceError(
+            f"{source.name}: which of its columns {', '.join(names[:20])} are the coordinates? "
+            "Choose with --axes.",
+            "axes",
+            list(offers),
         )
+    own = [names[k] for k in columns]
+    if not axes and table.names:
+        source.notes.append(f"The coordinates are {' and '.join(own)} (see --axes).")
+
     others = {label: table.numbers[:, k] for k, label in enumerate(names) if k not in columns}
-    measured = [label for label, values in others.items() if not holds_codes(label, values)]
+    measured = [label for label, values in others.items() if not are_codes(label, {}, values, True)]
     (chosen,) = source.choose(measured, list(others))
     if chosen not in measured and variable is None:
         raise source.ambiguity(
             f"{chosen!r} seems to hold class codes, which have no average.", "variable", [chosen]
         )
     coordinates, values = table.numbers[:, columns], others[chosen]
-    kept = np.isfinite(values)
-    for marker in np.ravel([] if nodata is None else nodata):
-        kept &= ~matches(values, marker)
+    kept = _measured_rows(values, nodata, source)
     if (lacking := kept & ~np.isfinite(coordinates).all(axis=1)).any():
         raise source.error(f"line {table.lines[lacking][0]} lacks a coordinate.")
     if not kept.any():
         raise source.error(f"no row has a value in {chosen!r}.")
+    coordinates, labels = coordinates[kept], tuple(own if table.names else "xyz"[: len(columns)])
+    in_degrees = len(columns) > 1 and is_longitude(labels[0], {})
+    crs = checked_crs(crs, DEGREES if in_degrees else None)
+    if len(columns) > 1 and is_geographic(crs):
+        coordinates[:, 0] = _side_by_side(coordinates[:, 0], source)
+    choices = {"axes": list(dict.fromkeys([", ".join(own), *offers])), "variable": list(others)}
+    name = chosen if table.names else "value"
+    return Points(coordinates, values[kept], labels, name, tuple(source.notes), crs, choices)
+
+
+def _coordinate_choices(names: Sequence[str]) -> dict[str, Sequence[str]]:
+    """Sets of columns that leave one for the values, under their label. Neighbours come first."""
+    runs = (names[k : k + n] for n in (2, 3, 1) for k in range(len(names) - n + 1))
+    every = itertools.chain(runs, itertools.permutations(names[:8], 2))
+    possible = (own for own in every if len(own) < len(names))
+    return {", ".join(own): own for own in itertools.islice(possible, _MOST_CHOICES)}
+
+
+def _measured_rows(values: Array, nodata: float | Sequence[float] | None, source: Source) -> Array:
+    kept, markers = np.isfinite(values), nodata_markers(nodata)
     if not kept.all():
         source.notes.append(f"Rows without a value were left out ({(~kept).sum():,}).")
-    labels = tuple(names[k] for k in columns) if table.names else tuple("xyz"[: len(columns)])
-    crs = (
-        "EPSG:4326"
-        if len(columns) > 1 and Axis(labels[0], coordinates[:, 0]).is_longitude
-        else None
+    marked = [matches(values, marker) for marker in markers]
+    source.notes += nodata_notes(markers, [rows.sum() for rows in marked], "row")
+    kept &= ~np.any(marked, axis=0)
+    for marker in sorted({*stray_markers(values[kept]), *usual_markers(values[kept], (1, 0))}):
+        source.notes.append(f"If {marker:.7g} marks missing values, pass --nodata={marker:.7g}.")
+    return kept
+
+
+def _side_by_side(longitudes: Array, source: Source) -> Array:
+    """Longitudes on both sides of the place where their numbers start again, made to run on."""
+    ordered = np.sort(longitudes)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    widest = int(gaps.argmax())
+    if gaps[-1] < 0 or gaps[widest] < max(_OCEAN, 2 * gaps[-1]):
+        return longitudes
+    joined = np.where(longitudes <= ordered[widest], longitudes + 360, longitudes)
+    joined -= 360 * (joined.min() > 180)
+    source.notes.append(
+        f"The points lie across the end of their longitudes, which now run from {joined.min():g} "
+        f"to {joined.max():g}."
     )
-    return Points(
-        coordinates[kept],
-        values[kept],
-        labels,
-        chosen if table.names else "value",
-        tuple(source.notes),
-        crs,
-    )
+    return joined

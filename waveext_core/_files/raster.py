@@ -16,13 +16,15 @@ import numpy as np
 import rasterio
 from PIL import Image
 from rasterio import Affine
-from rasterio.control import GroundControlPoint
 from rasterio.enums import ColorInterp, MaskFlags
 
 from .._base.types import Array
-from .field import Axis, Blocks, Field, Index, Picture, Stored, matches, picture_axes, with_gaps
-from .images import ORIENTATION_TAG, as_picture, turned_upright
-from .lattice import is_even
+from .._labels.axis import picture_axes
+from .._labels.field import Field, Index, Stored, with_gaps
+from .._labels.markers import matches
+from .crs import map_axes
+from .images import ORIENTATION_TAG, turned_upright
+from .origins import Picture
 from .source import Source
 
 # GDAL sees the file under a fixed name, and of its folder only these companions.
@@ -30,7 +32,8 @@ _SIDE_FILES = ("{name}.aux.xml", "{name}.msk", "{stem}.hdr")
 _WORLD_FILES = ("{stem}.tfw", "{stem}.tifw", "{stem}.wld")
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _NAMES = {"GTiff": "in.tif", "AAIGrid": "in.asc"}
-_RGB = (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
+RGB = (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
+_OPAQUE = (1, 255, 32767, 65535)  # each is in use, whatever type the alpha band has
 _STALE_TAGS = ("STATISTICS_", "TIFFTAG_IMAGEDESCRIPTION", "TIFFTAG_M", "TIFFTAG_SOFTWARE")
 
 
@@ -48,7 +51,7 @@ class Raster(NamedTuple):
 
 
 @contextlib.contextmanager
-def _gdal() -> Iterator[None]:
+def gdal() -> Iterator[None]:
     # The warnings are about pictures that have no place on a map.
     options = {
         "GDAL_CACHEMAX": 16 << 20,
@@ -79,7 +82,7 @@ def _opened(source: Source) -> Iterator[Any]:
     kind = "TIFF" if driver == "GTiff" else "an ESRI grid"
     with (
         source.decoding(kind),
-        _gdal(),
+        gdal(),
         rasterio.open(name, driver=driver, opener=opener) as raster,
     ):
         yield _self_contained(raster, source)
@@ -141,7 +144,7 @@ def read_raster(source: Source, any_colour: bool = False) -> list[Field]:
             origin = fields[0].origin._replace(raster=about._replace(palette=None))
             return [replace(fields[0], data=grey, origin=origin, classes=False)]
         return [replace(fields[0], classes=True)]
-    if about.colours[:3] == _RGB and len(fields) == 3:
+    if about.colours[:3] == RGB and len(fields) == 3:
         red, green, blue = (field.data[...] for field in fields)
         if any_colour or all(np.array_equal(red, other, equal_nan=True) for other in (green, blue)):
             origin = fields[0].origin._replace(raster=about._replace(colours=()))
@@ -162,7 +165,11 @@ def read_raster(source: Source, any_colour: bool = False) -> list[Field]:
         source.options["variable"] = ",".join(numbered.get(k, k) for k in wanted.split(","))
     chosen = source.choose(names, names, together=True)
     about = about._replace(unchosen=[field for field in fields if field.name not in chosen])
-    return [replace(f, origin=f.origin._replace(raster=about)) for f in fields if f.name in chosen]
+    return [
+        replace(field, origin=field.origin._replace(raster=about), companions=tuple(names))
+        for field in fields
+        if field.name in chosen
+    ]
 
 
 def _about(raster: Any, source: Source) -> Raster:
@@ -184,7 +191,7 @@ def _about(raster: Any, source: Source) -> Raster:
     ]
     palette = raster.colormap(1) if raster.colorinterp[0] == ColorInterp.palette else None
     side = source.beside("{name}.aux.xml")
-    names = side.read_bytes() if side and palette else None
+    names = side.read_bytes() if side else None
     return Raster(
         place, tags, raster.descriptions, raster.colorinterp, palette, raster.nodata, names
     )
@@ -211,21 +218,10 @@ def _field(raster: Any, band: int, pages: tuple[int, ...], about: Raster, source
         origin=Picture(dtype, about, band),
         crs=crs,
         classes=about.tags[band].get("LAYER_TYPE") == "thematic",
+        integers=dtype.kind in "iu"
+        and (raster.scales[band - 1], raster.offsets[band - 1]) == (1, 0),
         packing=(raster.scales[band - 1], raster.offsets[band - 1]),
     )
-
-
-def map_axes(xs: Array, ys: Array, crs: str | None) -> tuple[Axis, Axis]:
-    """The y and x axes of a map, with the attributes by which CF readers know them."""
-    degrees = bool(crs) and rasterio.CRS.from_user_input(crs).is_geographic
-
-    def axis(name: str, centers: Array, meaning: str, side: str) -> Axis:
-        labels = {"axis": name.upper(), "standard_name": f"projection_{name}_coordinate"}
-        if degrees:
-            labels |= {"standard_name": meaning, "units": f"degrees_{side}"}
-        return Axis(name, centers, name, attributes=tuple(labels.items()))
-
-    return axis("y", ys, "latitude", "north"), axis("x", xs, "longitude", "east")
 
 
 def _orientation(source: Source) -> int:
@@ -255,132 +251,9 @@ def _values(raster: Any, band: int) -> Array:
         data[matches(data, marker)] = np.nan
     if ColorInterp.alpha in raster.colorinterp and raster.count > 1:
         alpha = raster.read(raster.colorinterp.index(ColorInterp.alpha) + 1)
-        data[alpha < (np.iinfo(alpha.dtype).max if alpha.dtype.kind in "iu" else 1) / 2] = np.nan
+        top = np.nanmax(alpha)
+        data[~(alpha >= next((full for full in _OPAQUE if full >= top), top) / 2)] = np.nan
     if raster.mask_flag_enums[band - 1] in ([MaskFlags.per_dataset], []):
         data[raster.read_masks(band) == 0] = np.nan
     scale, offset = raster.scales[band - 1], raster.offsets[band - 1]
     return data if (scale, offset) == (1, 0) else data * np.float64(scale) + offset
-
-
-def _place(field: Field) -> dict[str, Any]:
-    """The georeferencing of the field's own raster, or else that of its coordinates."""
-    if about := _raster_of(field):
-        place, (left, top) = dict(about.place), field.origin.margin
-        if place["transform"]:
-            a, b, c, d, e, f = place["transform"][:6]
-            place["transform"] = Affine(a, b, c - a * left - b * top, d, e, f - d * left - e * top)
-        place["gcps"] = [
-            GroundControlPoint(p.row + top, p.col + left, p.x, p.y, p.z) for p in place["gcps"]
-        ]
-        place["rpcs"] = None if left or top else place["rpcs"]
-        return {key: value for key, value in (place | {"crs": field.crs}).items() if value}
-    axes = [field.axes[k] for k in field.order[:2]]
-    if len(axes) < 2 or not all(axis.given and is_even(axis.centers) for axis in axes):
-        return {}
-    (left, _), (_, top) = field.bounds[:2]
-    return {
-        "crs": field.crs,
-        "transform": Affine(abs(axes[0].step), 0, left, 0, -abs(axes[1].step), top),
-    }
-
-
-def _raster_of(field: Field) -> Raster | None:
-    return field.origin.raster if isinstance(field.origin, Picture) else None
-
-
-def _pictures(field: Field) -> Array:
-    data = field.data if _raster_of(field) else as_picture(field)
-    return data.reshape(-1, *data.shape[-2:])
-
-
-def write_tiff(fields: Sequence[Field], path: Path, blocks: Blocks | None = None) -> None:
-    """Write floats, so nothing is rounded. Layers on a map are bands, and other layers pages."""
-    if blocks is not None:
-        _write_bands(fields, path, blocks)
-        return
-    layers = [(field, picture) for field in fields for picture in _pictures(field)]
-    place, (height, width) = _place(fields[0]), layers[0][1].shape
-    paged = len(fields) == 1 and (not place or _raster_of(fields[0]))
-    for number, page in enumerate([[layer] for layer in layers] if paged else [layers]):
-        dtype = np.result_type(*{picture.dtype for _, picture in page})
-        more = {"append_subdataset": "YES"} if number else {}
-        with _created(path, (len(page), height, width), dtype, **place, **more) as new:
-            for band, (field, picture) in enumerate(page, 1):
-                new.write(picture, band)
-                new.set_band_unit(band, str(dict(field.attributes).get("units", "")))
-                new.set_band_description(band, field.name * (field.name != "value"))
-
-
-@contextlib.contextmanager
-def _created(path: Path, shape: Sequence[int], dtype: Any, **profile: Any) -> Iterator[Any]:
-    profile = {"nodata": np.nan if dtype.kind == "f" else None} | profile
-    profile |= {"compress": "deflate", "interleave": "band", "bigtiff": "if_safer"}
-    count, height, width = shape
-    with (
-        _gdal(),
-        rasterio.open(path, "w", "GTiff", width, height, count, dtype=dtype, **profile) as new,
-    ):
-        yield new
-
-
-def _write_bands(fields: Sequence[Field], path: Path, blocks: Blocks) -> None:
-    """Write a raster's bands one at a time, with all that its file said about them."""
-    about, first = fields[0].origin.raster, fields[0]
-    others = [field for field in about.unchosen if field.data.shape == first.data.shape]
-    bands = sorted([*fields, *others], key=lambda field: (bool(field.error_of), field.origin.band))
-    codes = all(field.classes for field in bands) and first.origin.dtype.kind in "iu"
-    dtype = first.origin.dtype if codes else np.result_type(*{field.data.dtype for field in fields})
-    profile = _place(first) | ({"nodata": about.nodata} if codes else {})
-    if about.colours[:3] == _RGB:
-        profile["photometric"] = "rgb" if len(bands) >= 3 else "minisblack"
-    with _created(path, (len(bands), *first.data.shape), dtype, **profile) as new:
-        new.update_tags(**about.tags[0])
-        new.scales, new.offsets = zip(*(field.packing for field in bands), strict=True)
-        if about.palette and codes and len(bands) == 1:
-            new.write_colormap(1, about.palette)
-
-        def write(field: Field, values: Array) -> None:
-            band, (scale, offset) = bands.index(field) + 1, field.packing
-            if (scale, offset) != (1, 0):  # whole numbers that were stored come back exactly
-                values = (values - offset) / scale
-                values = np.where(abs(values - values.round()) < 1e-7, values.round(), values)
-            if codes and about.nodata is None and np.isnan(values).any():
-                new.write_mask(~np.isnan(values))
-            new.write(
-                (np.nan_to_num(values, nan=about.nodata or 0) if codes else values).astype(dtype),
-                band,
-            )
-            own = about.descriptions[field.origin.band - 1]
-            new.set_band_description(band, field.name if field.error_of else own or "")
-            new.set_band_unit(band, dict(field.attributes).get("units", ""))
-            new.update_tags(band, **about.tags[field.origin.band])
-
-        for k, _, values in blocks:
-            write(fields[k], values)
-        for field in others:
-            write(field, field.data[...])
-
-
-def write_grid(fields: Sequence[Field], path: Path) -> None:
-    """An ESRI text grid."""
-    picture, place = _pictures(fields[0])[0], _place(fields[0]).get("transform")
-    marker = min(-9999.0, 10 * np.floor(np.nanmin(picture)))
-    height, width = picture.shape
-    place = place or Affine(1, 0, -0.5, 0, -1, height - 0.5)
-    with _gdal(), rasterio.MemoryFile(ext=".asc") as memory:
-        with memory.open(
-            "AAIGrid", width, height, 1, None, place, "float64", marker, significant_digits=17
-        ) as new:
-            new.write(np.nan_to_num(picture, nan=marker), 1)
-        path.write_bytes(memory.read())
-
-
-def side_files(field: Field, path: Path) -> dict[Path, bytes]:
-    """What the format keeps in files beside its own."""
-    about = _raster_of(field)
-    if path.suffix.lower() == ".asc":
-        wkt = field.crs and rasterio.CRS.from_user_input(field.crs).to_wkt(version="WKT1_ESRI")
-        return {path.with_suffix(".prj"): wkt.encode()} if wkt else {}
-    if about and about.class_names and field.classes and field.origin.margin == (0, 0):
-        return {path.with_name(f"{path.name}.aux.xml"): about.class_names}
-    return {}

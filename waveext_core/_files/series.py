@@ -3,64 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from string import ascii_lowercase
-from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
-from .dates import DAY, EPOCH, is_clock, is_date, seconds
-from .dialect import Dialect, is_comment, split
-from .field import Axis, Field, unused_name
-from .numbers import is_text, read_number
+from .._labels.columns import Column, Table, arrange, axis_columns, named_column, names_time
+from .._labels.dates import is_date
+from .._labels.field import Field, unused_name
+from .dialect import is_comment, split
+from .numbers import UNCOMPUTED, is_long_code, is_text, read_number
+from .origins import Cells
 from .source import Source
 from .table import Sheet, not_a_number, resized
 
-_CALENDAR = (
-    "year|yyyy|yr",
-    "month|mm|mo",
-    "day|dd|dy",
-    "hour|hh|hr",
-    "minute|min|mn",
-    "second|sec",
-)
-_TIME = (
-    r"(decimal )?(date|time|datetime|timestamp|epoch|year|month|week|day|doy|hour|minute|second|t)"
-    r"s?( .*)?"
-)
-_POSITION = r"(|x|index|step|depth|distance|position|chainage|wavelength|frequency)( .*)?"
-_CODE = r"(.* )?(id|code|class|category|flag|type|status|qc|quality)"
 _PLACEHOLDER = r"(|x|v|c|col|column|var|field|unnamed|band|px)[ _.:]*\d+"
-
-
-class Column(NamedTuple):
-    """The origin of a series: where its cells are in the file, and what they held."""
-
-    source: Source
-    dialect: Dialect
-    header: int | None
-    number: int
-    lines: Array
-    values: Array
-
-
-def words(name: str) -> str:
-    """A column's name in lower case, with spaces for its punctuation."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
-
-
-def holds_codes(name: str, values: Array) -> bool:
-    """Whether a column has whole numbers under a name such as "weather_code", or only 0 and 1."""
-    known = values[np.isfinite(values)]
-    return bool(re.fullmatch(_CODE, words(name)) and (known % 1 == 0).all()) or (
-        len(known) > 8 and set(np.unique(known)) == {0, 1}
-    )
-
-
-def names_time(names: Sequence[str]) -> bool:
-    return any(re.fullmatch(_TIME, words(name)) for name in names)
 
 
 def _sample(sheet: Sheet) -> list[list[str]]:
@@ -114,189 +72,95 @@ def _check_header(sheet: Sheet, source: Source) -> None:
         )
 
 
-class _Columns:
-    """The cells of a table by column, and the numbers in the columns that mostly hold numbers."""
-
-    def __init__(self, sheet: Sheet, source: Source) -> None:
-        width, rows, lines = sheet.dialect.width, [], []
-        for index in range(sheet.start, sheet.stop):
-            line = sheet.lines[index]
-            if not is_comment(line) and (line.strip() or width == 1):
-                cells = split(line, sheet.dialect.delimiter)
-                if len(cells) != width:
-                    cells = resized(cells if "".join(cells).strip() else [], width, index, source)
-                rows.append(cells)
-                lines.append(index)
-        self.source, self.decimal, self.lines = source, sheet.dialect.decimal, np.array(lines)
-        self.cells = [
-            np.array([cell.strip() for cell in column], object)
-            for column in zip(*rows, strict=True)
-        ]
-        self.labels = [*([] if sheet.header is None else sheet.cells(sheet.header)), *[""] * width][
-            :width
-        ]
-        self.names: list[str] = []
-        for k, label in enumerate(self.labels):
-            self.names.append(unused_name(label or f"column {k + 1}", self.names))
-        self.numbers, self.strays = {}, {}
-        for k, column in enumerate(self.cells):
-            read = {cell: read_number(cell, self.decimal) for cell in set(column)}
-            numbers = np.array([read[cell] for cell in column], float)
-            texts = [row for row in np.flatnonzero(np.isnan(numbers)) if read[column[row]] is None]
-            if np.isfinite(numbers).sum() > len(texts):
-                self.numbers[k] = numbers
-                self.strays[k] = texts[:1]
-
-    def checked(self, k: int) -> Array:
-        for row in self.strays[k]:
-            raise self.source.error(
-                not_a_number(self.cells[k][row], self.lines[row], k, self.decimal)
-            )
-        return self.numbers[k]
-
-    def named(self, pattern: str) -> list[int]:
-        return [k for k in self.numbers if re.fullmatch(pattern, words(self.labels[k]))]
-
-
 def read_series(sheet: Sheet, source: Source) -> list[Field]:
     if sheet.header is None:
         _check_header(sheet, source)
     with source.decoding("a table"):
-        table = _Columns(sheet, source)
-    rows = np.flatnonzero(np.any([column != "" for column in table.cells], axis=0))
-    if not table.numbers:
+        whole, texts = _decoded(sheet, source)
+    if not any(column.is_numeric for column in whole.columns):
         raise source.error("none of its columns holds mostly numbers.")
-    used, axis = _axis(table, rows)
-    if not used:  # an empty row is a gap, unless the file spells its gaps out
-        spelled = any(
-            (np.isnan(v) & (table.cells[k] != "")).any() for k, v in table.numbers.items()
-        )
-        if source.options.get("blank") == "gaps" or not (spelled or source.options.get("blank")):
-            rows = np.arange(rows[0], rows[-1] + 1)
-        axis = Axis("row", np.arange(len(rows), dtype=float), "x", False)
-    key, groups = _groups(table, rows, axis.centers, used)
-    numbers = {table.names[k]: k for k in table.numbers if k not in (*used, key)}
+    rows = np.flatnonzero(np.any([cells != "" for cells in texts], axis=0))
+    table, given = whole.of_rows(rows), source.options.get("along")
+    with source.named_in_errors():
+        along = named_column(table, given) if given else axis_columns(table)
+        if not along and _has_rows_of_gaps(whole, texts, source):
+            table = whole.of_rows(rows := np.arange(rows[0], rows[-1] + 1))
+        found = arrange(table, along, dates=source.options.get("dates"), guessed=not given)
+
+    numbers = {table.columns[k].name: k for k in found.value_columns(table)}
     series = {
-        f"{name} ({label})" if label else name: (name, members)
-        for name in numbers
-        for label, members in groups.items()
+        found.series_name(name, group): (name, group) for name in numbers for group in found.groups
     }
     offered = list(numbers if source.several else series)
     chosen = set(source.choose(offered, offered, together=True))
-    along = " and ".join(table.names[k] for k in used) or "the rows, taken as evenly spaced"
-    along += " (--layout matrix reads one image instead)" * (not used and len(numbers) > 2)
-    each = "" if key is None else f", for each {table.names[key]}"
-    source.notes.append(f"Each column is a series along {along}{each}.")
-    for k, column in enumerate(table.cells):
-        if (
-            k not in (*table.numbers, *used, key)
-            and table.labels[k]
-            and not source.options.get("variable")
-        ):
-            example = next((f"text such as {c[:20]!r}" for c in column if is_text(c)), "no numbers")
-            source.notes.append(
-                f"The column {table.names[k]!r} holds {example}, and stays as it is."
-            )
-    codes = {
-        name: len(table.cells) > 1 and holds_codes(name, table.numbers[k])
-        for name, k in numbers.items()
-    }
+    source.notes.append(found.note(table))
+    if not found.along and len(numbers) > 2:
+        source.notes.append("If the columns make up one image, pass --layout matrix.")
+    unused = [k for k in range(len(texts)) if k not in (*found.along, *found.keys)]
+    if not source.options.get("variable"):
+        source.notes += [
+            _left_alone(table.columns[k]) for k in unused if _is_worth_a_note(table.columns[k])
+        ]
+    others = [
+        c.name
+        for k, c in enumerate(table.columns)
+        if c.label or not c.missing.all()
+        if k not in found.along[:1]
+    ]
     fields = []
-    for label, (name, members) in series.items():
+    for label, (name, group) in series.items():
         if {label, name} & chosen:
-            k, own = numbers[name], rows[members]
-            values = table.checked(k)[own]
-            origin = Column(source, sheet.dialect, sheet.header, k, table.lines[own], values.copy())
-            axes = (replace(axis, centers=axis.centers[members]),)
-            fields.append(Field(values, axes, label, origin=origin, classes=codes[name]))
+            k, own = numbers[name], found.groups[group]
+            with source.named_in_errors():
+                field = found.field(table, k, group)
+            lines, locked = table.numbers[own] - 1, texts[k][rows[own]] == UNCOMPUTED
+            origin = Cells(source, sheet.dialect, sheet.header, k, lines, field.data.copy())
+            field = replace(field, origin=origin, companions=tuple(others))
+            fields.append(replace(field, locked=locked) if locked.any() else field)
     return fields
 
 
-def _axis(table: _Columns, rows: Array) -> tuple[list[int], Axis]:
-    """The columns that place the rows, and the places; no column if the rows are just counted."""
-    source, along = table.source, table.source.options.get("along")
-    if along not in (None, "row", *table.names):
-        raise source.ambiguity(f"it has no column {along!r}.", "along", [*table.names, "row"])
-    firsts = [next((cell for cell in column[rows] if cell), "") for column in table.cells]
-    dated = [k for k, cell in enumerate(firsts) if is_date(cell) and k not in table.numbers]
-    days, clocks = ([k for k in dated if is_clock(firsts[k]) == clock] for clock in (False, True))
-    calendar = [table.named(pattern)[:1] for pattern in _CALENDAR]
-    calendar = calendar[: [*calendar, []].index([])]
-    first = next(k for k, cell in enumerate(firsts) if cell)
-    several = len(table.numbers) > 1
-    if along:
-        used = [table.names.index(along)] if along in table.names else []
-    elif dated:
-        used = days[:1] + clocks[: not days or ":" not in firsts[days[0]]]
-    elif len(calendar) > 1:
-        used = [k for (k,) in calendar]
-    else:
-        # A column such as "depth" may also be measured: it leads if it is first, or has no gap.
-        label = words(table.labels[first])
-        is_named = bool(label and re.fullmatch(f"{_TIME}|{_POSITION}", label))
-        complete = [k for k in table.named(_POSITION) if np.isfinite(table.numbers[k][rows]).all()]
-        rises = (
-            first in table.numbers
-            and len(rows) > 4
-            and (np.diff(table.numbers[first][rows]) > 0).all()
-        )
-        leading = [first] * is_named + complete + [first] * bool(rises)
-        used = [k for k in table.named(_TIME) + leading if several or k not in table.numbers][:1]
-    if not used:
-        return [], Axis("row", rows)
-    name, lines, cells = (
-        table.names[used[0]],
-        table.lines[rows],
-        [table.cells[k][rows] for k in used],
-    )
-    if used[0] not in table.numbers:
-        stamps = [" ".join(parts) for parts in zip(*cells, strict=True)]
-    else:
-        parts = np.array([table.checked(k)[rows] for k in used])
-        if not (placed := np.isfinite(parts).all(axis=0)).all():
-            raise source.error(
-                f"line {lines[~placed][0] + 1} lacks its {name}. Add it, or pass --along row."
-            )
-        if len(used) > 1:
-            rest = (1, 0, 0, 0)[len(used) - 2 :]
-            stamps = [
-                "{:04.0f}-{:02.0f}-{:02.0f} {:02.0f}:{:02.0f}:{:06.3f}".format(*row, *rest)
-                for row in parts.T
-            ]
-        elif names_time([name]) and all(
-            re.fullmatch(r"(1[89]|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d{4}|\d\d)?)?", c)
-            for c in cells[0]
-        ):
-            stamps = [
-                f"{c[:4]}-{c[4:6]}-{c[6:8] or '01'} {c[8:10] or '00'}:{c[10:] or '00'}"
-                for c in cells[0]
-            ]
+def _decoded(sheet: Sheet, source: Source) -> tuple[Table, list[Array]]:
+    """The table, with numbers in the columns that mostly hold numbers; and each column's text."""
+    width, decimal, rows, lines = sheet.dialect.width, sheet.dialect.decimal, [], []
+    for index in range(sheet.start, sheet.stop):
+        line = sheet.lines[index]
+        if not is_comment(line) and (line.strip() or width == 1):
+            row = split(line, sheet.dialect.delimiter)
+            if len(row) != width:
+                row = resized(row if "".join(row).strip() else [], width, index, source)
+            rows.append(row)
+            lines.append(index)
+    texts = [np.array([c.strip() for c in cells], object) for cells in zip(*rows, strict=True)]
+    labels = [*([] if sheet.header is None else sheet.cells(sheet.header)), *[""] * width]
+    columns, names = [], set[str]()
+    for k, cells in enumerate(texts):
+        names.add(name := unused_name(labels[k] or f"column {k + 1}", names))
+        read = {cell: read_number(cell, decimal) for cell in set(cells)}
+        numbers = np.array([read[cell] for cell in cells], float)
+        strays = [i for i in np.flatnonzero(np.isnan(numbers)) if read[cells[i]] is None]
+        is_serial = not names_time([labels[k]]) and all(map(is_long_code, filter(None, read)))
+        if np.isfinite(numbers).sum() <= len(strays) or is_serial:
+            columns.append(Column(name, labels[k], cells))
         else:
-            return used, Axis(name, parts[0], "x")
-    days_since = seconds(stamps, lines.tolist(), source) / DAY
-    return used, Axis(name, days_since, "t", attributes=(EPOCH,))
+            faults = [not_a_number(cells[i], lines[i], k, decimal) for i in strays[:1]]
+            columns.append(Column(name, labels[k], numbers, "".join(faults)))
+    return Table(columns, np.array(lines) + 1, notes=source.notes), texts
 
 
-def _groups(
-    table: _Columns, rows: Array, places: Array, used: list[int]
-) -> tuple[int | None, dict[str, Array]]:
-    """The rows of each series in order. Where times repeat, a column of names must part them."""
-    order = np.argsort(places, kind="stable")
-    repeated = np.flatnonzero(np.diff(places[order]) == 0)
-    if not repeated.size:
-        return None, {"": order}
-    for k, column in enumerate(table.cells):
-        if k not in used and (
-            k not in table.numbers or k in table.named(f"{_CODE}|station|site|sensor")
-        ):
-            labels, index = np.unique(column[rows][order], return_inverse=True)
-            if 2 * len(labels) <= len(rows) == len(set(zip(index, places[order], strict=True))):
-                members = np.split(
-                    order[np.argsort(index, kind="stable")], np.bincount(index).cumsum()[:-1]
-                )
-                return k, dict(zip(labels, members, strict=True))
-    first, second = table.lines[rows[order[repeated[0] : repeated[0] + 2]]] + 1
-    raise table.source.error(
-        f"lines {first} and {second} have the same {table.names[used[0]]}. Keep one row for each, "
-        "or name another column with --along; --along row treats the rows as evenly spaced."
-    )
+def _has_rows_of_gaps(table: Table, texts: list[Array], source: Source) -> bool:
+    """Where rows are only counted, an empty one is a gap, unless the file spells its gaps out."""
+    if choice := source.options.get("blank"):
+        return choice == "gaps"
+    pairs = zip(table.columns, texts, strict=True)
+    return not any(c.is_numeric and (c.missing & (cells != "")).any() for c, cells in pairs)
+
+
+def _is_worth_a_note(column: Column) -> bool:
+    return column.is_text and bool(column.label or column.first_text)
+
+
+def _left_alone(column: Column) -> str:
+    texts = (cell for cell in column.values if is_text(cell) or is_long_code(cell))
+    example = next((f"text such as {cell[:20]!r}" for cell in texts), "no numbers")
+    return f"The column {column.name!r} holds {example}, and stays as it is."

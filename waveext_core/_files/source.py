@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import io
 import math
 import os
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._base.errors import InputError, LimitError
+from .._labels.notes import ChoiceError, ambiguity
 
 MAX_CELLS = 1 << 26
 # Room for a number in full precision and its separator.
@@ -23,15 +25,30 @@ _COMPANION_BYTES_PER_CELL = 64
 # A stack that is read layer by layer may be this many times the largest field.
 _MOST_LAYERS = 1024
 
+_PURPOSES = {
+    "rasterio": "TIFF files, ESRI grids and coordinate systems",
+    "netCDF4": "NetCDF files",
+}
+
 FileOrBytes = str | os.PathLike[str] | bytes
 
 
-class ChoiceError(InputError):
-    """The file can be read in several ways. Set ``option`` to one of ``choices`` and try again."""
+class ScatteredError(InputError):
+    """The file holds scattered points, and a grid was expected."""
 
-    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
-        super().__init__(message, "file")
-        self.option, self.choices = option, tuple(choices)
+
+def library(name: str) -> Any:
+    """Import a format's library, which is left out on systems for which it has no wheel."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if (missing := str(error.name).split(".")[0]) not in _PURPOSES:
+            raise
+        raise InputError(
+            f"{_PURPOSES[missing]} need {missing}, which is not installed. It has no wheel for "
+            f"some systems, such as Apple silicon before macOS 14; conda-forge has it for those.",
+            "file",
+        ) from None
 
 
 @dataclass
@@ -41,7 +58,8 @@ class Source:
     max_cells: int = MAX_CELLS
     options: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    several: bool = False  # whether the caller takes several fields, and takes them in parts
+    several: bool = False  # whether the caller takes several fields
+    streamed: bool = False  # whether it takes them in parts
 
     @classmethod
     def of(cls, file: FileOrBytes, name: str | None, max_cells: int, **options: Any) -> Source:
@@ -83,10 +101,16 @@ class Source:
         return InputError(f"{self.name}: {reason}", "file")
 
     def ambiguity(self, reason: str, option: str, choices: Sequence[str]) -> ChoiceError:
-        shown = ", ".join(choice[:40] for choice in choices[:20]) + ", …" * (len(choices) > 20)
-        return ChoiceError(
-            f"{self.name}: {reason} Choose with --{option}: {shown}.", option, choices
-        )
+        return ambiguity(f"{self.name}: {reason}", option, choices)
+
+    @contextlib.contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """For code that knows of a table, but not of its file."""
+        try:
+            yield
+        except InputError as error:
+            error.args = (f"{self.name}: {error}",)
+            raise
 
     def choose(
         self, likely: Sequence[str], possible: Sequence[str], together: bool = False
@@ -110,7 +134,7 @@ class Source:
 
     def check_stack(self, shape: Sequence[int]) -> None:
         """Like `check_shape`, but a long stack passes if the caller takes it in parts."""
-        streams = self.several and 0 < math.prod(shape) <= _MOST_LAYERS * self.max_cells
+        streams = self.streamed and 0 < math.prod(shape) <= _MOST_LAYERS * self.max_cells
         self.check_shape(shape[-2:] if streams else shape)
 
     def check_shape(self, shape: Sequence[int]) -> None:
@@ -126,7 +150,7 @@ class Source:
 
     def check_companions(self, size: int) -> None:
         """Refuse to copy ``size`` bytes of the file's other arrays into the output."""
-        limit = _COMPANION_BYTES_PER_CELL * self.max_cells + 16 * self.size * self.several
+        limit = _COMPANION_BYTES_PER_CELL * self.max_cells + 16 * self.size * self.streamed
         if size > limit:
             raise LimitError(
                 f"{self.name}: its other arrays unpack to {size:,} bytes; at most {limit:,} are "

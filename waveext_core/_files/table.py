@@ -12,10 +12,10 @@ import numpy as np
 
 from .._base.errors import LimitError
 from .._base.types import Array
-from .dates import is_date
+from .._labels.conventions import direction_of
+from .._labels.dates import is_date
 from .dialect import Dialect, is_comment, join_quoted, sniff, split
-from .field import direction_of
-from .numbers import is_number, is_text, read_number
+from .numbers import UNCOMPUTED, is_number, is_text, read_number
 from .source import Source
 from .workbook import is_workbook, sheet_as_text
 
@@ -171,7 +171,7 @@ def _body(sheet: Sheet, source: Source) -> Table:
                 continue
             except ValueError:
                 value = known[cell] if cell in known else read_number(cell, dialect.decimal)
-            if value is None:
+            if value is None or cell == UNCOMPUTED:
                 raise source.error(not_a_number(cell, index, columns[column], dialect.decimal))
             if math.isnan(value):
                 known[cell] = value
@@ -235,6 +235,11 @@ def resized(cells: list[str], width: int, index: int, source: Source) -> list[st
 
 
 def not_a_number(cell: str, index: int, column: int, decimal: str) -> str:
+    if cell == UNCOMPUTED:
+        return (
+            f"line {index + 1}, column {column + 1} holds a formula without a stored value. Open "
+            "and save the workbook in a spreadsheet program."
+        )
     place = f"line {index + 1}, column {column + 1} holds {cell.strip()[:40]!r}"
     if is_number(cell):
         return f"{place}, but the other numbers have a decimal {decimal}. Use one mark throughout."

@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 import shapely
+import shapely.affinity
 
-from .source import Source
+from .crs import is_geographic, same_system
+from .source import Source, library
 
 _SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _VIRTUAL_TABLES = (
@@ -104,21 +106,37 @@ def read_kml(text: str, source: Source) -> list[list[Any]]:
         return [rings(shape) for shape in root.iterfind(".//{*}Polygon")] + closed
 
 
-def same_system(one: str, other: str) -> bool:
-    from rasterio.crs import CRS
-
-    return bool(CRS.from_user_input(one) == CRS.from_user_input(other))
-
-
 def reprojected(geometry: Any, old: str, new: str, source: Source) -> Any:
-    from rasterio.warp import transform
-
+    transform = library("rasterio.warp").transform
     # A straight edge bends in another projection, so it gets corners along the way.
     size = np.ptp(np.reshape(geometry.bounds, (2, 2)), axis=0).max()
     with source.decoding("an outline in the field's coordinate system"):
         if same_system(old, new):
             return geometry
         fine = shapely.segmentize(geometry, size / 200)
-        return shapely.transform(fine, lambda xy: np.transpose(transform(old, new, *xy.T))).buffer(
-            0
-        )
+        moved = shapely.transform(fine, lambda xy: np.transpose(transform(old, new, *xy.T)))
+        if is_geographic(new) and not is_geographic(old):
+            return shapely.union_all([_unwrapped(part) for part in shapely.get_parts(moved)])
+        return moved.buffer(0)
+
+
+def _unwrapped(polygon: Any) -> Any:
+    """With longitudes that run on across the antimeridian. A ring round a pole encloses it."""
+
+    def area(ring: Any) -> Any:
+        lon, lat = shapely.get_coordinates(ring).T
+        lon = np.unwrap(lon, period=360)
+        if abs(lon[-1] - lon[0]) > 180:
+            lon, lat = np.r_[lon, lon[-1], lon[0]], np.r_[lat, [np.copysign(90, lat.mean())] * 2]
+        return shapely.Polygon(np.c_[lon, lat]).buffer(0)
+
+    holes = [
+        shapely.affinity.translate(area(ring), turn)
+        for ring in polygon.interiors
+        for turn in (-360, 0, 360)
+    ]
+    return (
+        area(polygon.exterior).difference(shapely.union_all(holes))
+        if holes
+        else area(polygon.exterior)
+    )

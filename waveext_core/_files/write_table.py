@@ -13,12 +13,10 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
-from .dates import EPOCH, as_dates
-from .delimited import TextForm
+from .._labels.field import Field, unused_name
 from .dialect import is_comment, join_quoted, spans, split
-from .field import Field, unused_name
-from .numbers import is_number, read_number
-from .series import Column
+from .numbers import UNCOMPUTED, is_long_code, is_number, is_text, read_number
+from .origins import Cells, TextForm
 from .table import read_sheet
 from .workbook import is_workbook, write_cells
 
@@ -28,7 +26,7 @@ Changes = dict[int, dict[int, Any]]  # the new content of cells, by line and col
 def write_table(fields: Sequence[Field], path: Path) -> None:
     """Series go back into their own table. Other fields keep the layout that was read."""
     origin, suffix = fields[0].origin, path.suffix.lower()
-    if not isinstance(origin, Column):
+    if not isinstance(origin, Cells):
         rows = _grid_rows(fields)
     elif is_workbook(origin.source) and suffix == ".xlsx":
         return write_cells(origin.source, _changes(fields).items(), path)
@@ -85,7 +83,7 @@ def _digits(values: Array) -> int:
     return 12 + max(0, int(np.log10(np.abs(values).max() / spread))) if spread else 15
 
 
-def _patch(origin: Column, changes: Changes, path: Path) -> None:
+def _patch(origin: Cells, changes: Changes, path: Path) -> None:
     """Copy the file byte for byte, but for the cells that change."""
     text, encoding = origin.source.decoded()
     lines = join_quoted(re.findall(r"[^\r\n]*(?:\r+\n|\r|\n|$)", text), "")
@@ -108,9 +106,10 @@ def _patch(origin: Column, changes: Changes, path: Path) -> None:
     path.write_bytes("".join(lines).encode(encoding))
 
 
-def _series_rows(origin: Column, changes: Changes, as_numbers: bool) -> Iterator[list[Any]]:
+def _series_rows(origin: Cells, changes: Changes, as_numbers: bool) -> Iterator[list[Any]]:
     """All rows of the table, for a file of another kind: numbers get decimal points."""
     sheet, decimal = read_sheet(origin.source), origin.dialect.decimal
+    from_workbook = is_workbook(origin.source)
     for index, line in enumerate(sheet.lines[: -1 if not sheet.lines[-1] else None]):
         row: list[Any] = [line] if is_comment(line) else split(line, origin.dialect.delimiter)
         if sheet.start <= index < sheet.stop and (as_numbers or decimal == "comma"):
@@ -119,14 +118,25 @@ def _series_rows(origin: Column, changes: Changes, as_numbers: bool) -> Iterator
                     k not in origin.dialect.text_columns
                     and is_number(cell)
                     and not re.match(r"0\d", cell)
+                    and not is_long_code(cell)
                     and (value := read_number(cell, decimal)) is not None
                 ):
                     row[k] = int(cell) if cell.isdecimal() else value
         for column, value in changes.get(index, {}).items():
             row += [""] * (column + 1 - len(row))
             row[column] = value
+        if from_workbook:
+            row = [_inert(cell) if isinstance(cell, str) else cell for cell in row]
         if line or origin.dialect.width == 1:
             yield row
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
+    if cell == UNCOMPUTED:
+        return ""
+    starts_like_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if starts_like_formula and (is_text(cell) or "=" in cell) else cell
 
 
 def _grid_rows(fields: Sequence[Field]) -> Iterable[Sequence[Any]]:
@@ -150,17 +160,16 @@ def _point_rows(fields: Sequence[Field], form: TextForm) -> Iterable[Sequence[st
     axes, shape = fields[0].axes, fields[0].data.shape
     columns = form.columns or tuple(reversed(range(len(shape))))
     if form.has_header:
-        # A spreadsheet would run a label that starts like a formula.
         names = [axes[k].name for k in columns] + [field.name for field in fields]
-        yield [name.lstrip("=+-@") for name in names]
+        yield [name.lstrip("=+-@ \t\r\n") for name in names]  # or a spreadsheet would run it
+    labels = [
+        axis.centers if (dates := axis.dates()) is None else np.datetime_as_string(dates, "auto")
+        for axis in axes
+    ]
     cells = np.arange(math.prod(shape))
     if form.rows is not None:
         cells = np.concatenate([form.rows, np.setdiff1d(cells, form.rows)])
     for block in np.array_split(cells, 1 + len(cells) // 65536):
         index = np.unravel_index(block, shape)
-        coordinates = [axes[k].centers[index[k]] for k in columns]
-        cells_by_column = [
-            as_dates(line) if EPOCH in axes[k].attributes[:1] else line.tolist()
-            for k, line in zip(columns, coordinates, strict=True)
-        ]
+        cells_by_column = [labels[k][index[k]].tolist() for k in columns]
         yield from zip(*cells_by_column, *(f.data[index].tolist() for f in fields), strict=True)

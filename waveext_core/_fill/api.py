@@ -10,11 +10,20 @@ from numpy.typing import ArrayLike
 from .._discrete.budget import MAX_BYTES
 from .._solvers.base import Progress
 from .arguments import Options, is_instance
-from .arrays import fill_array
-from .labelled import fill_data_array, fill_dataset
-from .tables import fill_series, fill_table
+from .filling import Filling
+from .findings import warn_of
+from .from_arrays import Adapted, from_array
+from .from_pandas import from_frame, from_series
+from .from_xarray import from_data_array, from_dataset
 
 Axes = int | str | Sequence[int | str]
+
+_ADAPTERS = {
+    ("xarray", "Dataset"): from_dataset,
+    ("xarray", "DataArray"): from_data_array,
+    ("pandas", "DataFrame"): from_frame,
+    ("pandas", "Series"): from_series,
+}
 
 
 def extend(
@@ -115,16 +124,23 @@ def extend(
         max_bytes=max_bytes,
         progress=progress,
     )
-    if is_instance(values, "xarray", "Dataset"):
-        result = fill_dataset(values, options)
-    elif is_instance(values, "xarray", "DataArray"):
-        result = fill_data_array(values, options)
-    elif is_instance(values, "pandas", "DataFrame"):
-        result = fill_table(values, options)
-    elif is_instance(values, "pandas", "Series"):
-        result = fill_series(values, options)
+    adapted = adapt(values, options)
+    filling = Filling(adapted.fields, adapted.options)
+    if return_fit:
+        result, fit = filling.result_and_fit()
+        if is_instance(values, "xarray", "DataArray"):
+            fit.axis_names = tuple(str(values.dims[axis]) for axis in result.plan.layout.axes)
+        filled, *std = adapted.rebuild([result])
+        extras = [fit, *std]
     else:
-        result = fill_array(values, options)
-    filled, *std = result.arrays
-    extras = [result.fit, *std] if return_fit else std
+        filled, *extras = adapted.rebuild(filling.results())
+    warn_of(filling.notes)
     return (filled, *extras) if extras else filled
+
+
+def adapt(values: Any, options: Options) -> Adapted:
+    """The fields in a Python object of any kind that `extend` takes."""
+    for (module, name), adapter in _ADAPTERS.items():
+        if is_instance(values, module, name):
+            return adapter(values, options)
+    return from_array(values, options)

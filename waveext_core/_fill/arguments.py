@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -17,7 +17,9 @@ from .._discrete.budget import MAX_BYTES
 from .._extend.cost import working_bytes
 from .._extend.layout import Layout, Pad
 from .._extend.rules import ValueRules
-from .markers import Markers
+from .._labels.axis import as_numbers, spans_a_turn
+from .._labels.field import Field
+from .._labels.markers import UNLIMITED, Markers
 
 _BYTES_PER_COEFFICIENT = 32
 _TURNS = {"degrees": 360.0, "radians": 2 * math.pi}
@@ -51,6 +53,7 @@ class Rules(ValueRules):
     """Which cells are gaps, which of them are filled, and with what kind of value."""
 
     markers: Markers
+    packing: tuple[float, float]
     max_gap: float
     max_distance: float
     std: bool
@@ -63,12 +66,17 @@ def is_instance(thing: object, module: str, name: str) -> bool:
 
 
 def is_padded(options: Options) -> bool:
-    return any(width != 0 for entry in listed(options.pad) for width in listed(entry))
+    entries = options.pad.values() if isinstance(options.pad, Mapping) else listed(options.pad)
+    return any(width != 0 for entry in entries for width in listed(entry))
 
 
-def checked_layout(shape: Shape, names: Sequence[Hashable], options: Options) -> Layout:
+def is_lazy(array: Any) -> bool:
+    return is_instance(array, "dask.array", "Array")
+
+
+def checked_layout(shape: Shape, options: Options) -> Layout:
     axes = options.axes
-    chosen = tuple(range(len(shape))) if axes is None else _axes(axes, len(shape), names, "axes")
+    chosen = tuple(range(len(shape))) if axes is None else _axes(axes, len(shape), "axes")
     if not 1 <= len(chosen) <= 3:
         advice = " For a stack of fields, name their axes: axes=(-2, -1)." if chosen else ""
         raise InputError(
@@ -80,8 +88,8 @@ def checked_layout(shape: Shape, names: Sequence[Hashable], options: Options) ->
         raise InputError("The array's shape is unknown: call compute_chunk_sizes().", "values")
     if 0 in sizes:
         raise InputError(f"There is no known cell: the array's shape is {shape}.", "values")
-    wraps = _periodic(options.periodic, chosen, len(shape), names)
-    given = checked_coordinates(options.coordinates, shape, names)
+    wraps = _periodic(options.periodic, chosen, len(shape))
+    given = checked_coordinates(options.coordinates, shape)
     lines = [given.get(axis) for axis in chosen]
     return Layout(
         chosen,
@@ -94,13 +102,14 @@ def checked_layout(shape: Shape, names: Sequence[Hashable], options: Options) ->
     )
 
 
-def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> Rules:
+def checked_rules(options: Options, field: Field) -> Rules:
+    dtype, markers = field.data.dtype, field.markers
     angles, limit = options.angles, options.max_bytes
     if angles is not None and not (isinstance(angles, str) and angles in _TURNS):
         raise InputError(f'angles must be "degrees" or "radians", not {angles!r}.', "angles")
-    if options.classes is not None and not _is_flag(options.classes):
+    if options.classes is not None and not is_flag(options.classes):
         raise InputError(f"classes must be True or False, not {options.classes!r}.", "classes")
-    if _is_flag(limit) or not isinstance(limit, Real) or not float(limit) > 0:
+    if is_flag(limit) or not isinstance(limit, Real) or not float(limit) > 0:
         raise InputError(f"max_bytes must be a positive number, not {limit!r}.", "max_bytes")
     classes = dtype.kind == "b" if options.classes is None else bool(options.classes)
     chosen = [name for name in ("bounds", "angles") if getattr(options, name) is not None]
@@ -115,9 +124,10 @@ def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> R
         )
     return Rules(
         markers=markers,
+        packing=field.packing,
         max_gap=_cells(options.max_gap, "max_gap"),
         max_distance=_cells(options.max_distance, "max_distance"),
-        bounds=_bounds(options.bounds, markers.valid),
+        bounds=checked_bounds(options.bounds, markers.valid),
         turn=_TURNS[angles] if angles else None,
         classes=classes,
         std=bool(options.return_std),
@@ -125,7 +135,7 @@ def checked_rules(options: Options, dtype: np.dtype[Any], markers: Markers) -> R
     )
 
 
-def checked_coordinates(given: Any, shape: Shape, names: Sequence[Hashable]) -> dict[int, Array]:
+def checked_coordinates(given: Any, shape: Shape) -> dict[int, Array]:
     """The coordinates of each axis that has any, as floats."""
     if given is None:
         return {}
@@ -138,7 +148,7 @@ def checked_coordinates(given: Any, shape: Shape, names: Sequence[Hashable]) -> 
         given = {0: given}
     found = {}
     for axis, line in zip(
-        _axes(list(given), len(shape), names, "coordinates"), given.values(), strict=True
+        _axes(list(given), len(shape), "coordinates"), given.values(), strict=True
     ):
         numbers = as_numbers(line)
         if numbers is None or numbers.shape != (shape[axis],):
@@ -150,24 +160,41 @@ def checked_coordinates(given: Any, shape: Shape, names: Sequence[Hashable]) -> 
     return found
 
 
-def as_numbers(coordinate: Any) -> Array | None:
-    """Numbers or dates of any calendar as floats; None for other labels, or if any is missing."""
-    line = np.asarray(coordinate)
-    if line.ndim != 1 or not line.size:
-        return None
-    if line.dtype == object:
-        try:
-            line = np.array([(moment - line[0]).total_seconds() for moment in line])
-        except (TypeError, AttributeError):
-            return None
-    if line.dtype.kind not in "iufmM" or not np.isfinite(line).all():
-        return None
-    return (line - line[0] if line.dtype.kind in "mM" else line).astype(float)
+def as_array(given: Any, argument: str) -> Any:
+    """Something with a shape and a dtype. Data on disk stay there until the size is checked."""
+    if is_instance(given, "xarray", "DataArray"):
+        return given.data
+    if isinstance(given, np.ndarray) or is_lazy(given) or is_instance(given, "xarray", "Variable"):
+        return given
+    holds_masks = isinstance(given, list | tuple) and any(map(np.ma.isMaskedArray, given))
+    try:
+        array = np.ma.asarray(given) if holds_masks else np.asanyarray(given)
+        return array.astype(float) if array.dtype == object else array  # None becomes NaN
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{argument} must be a rectangular array of numbers: {error}", argument
+        ) from None
 
 
-def spans_a_turn(line: Array | None) -> bool:
-    """Whether the last longitude is the first one again."""
-    return line is not None and len(line) > 2 and abs(np.ptp(line) - 360) < 0.36 / len(line)
+def checked_mask(given: Any, argument: str, shape: Shape, layout: Layout) -> Any:
+    """With an axis for each one of the values."""
+    if given is None:
+        return None
+    mask = as_array(given, argument)
+    if is_instance(mask, "xarray", "Variable"):  # matched by name already
+        return mask.data
+    if mask.shape == shape:
+        return mask
+    single = tuple(n if axis in layout.axes else 1 for axis, n in enumerate(shape))
+    field = tuple(shape[axis] for axis in sorted(layout.axes))
+    if mask.shape in (single, field):
+        return mask.reshape(single)
+    advice = f" A mask for every field has shape {field}." if field != shape else ""
+    if not advice and 0 < mask.ndim < len(shape) and mask.shape == shape[-mask.ndim :]:
+        advice = f" For a stack that shares this mask, pass axes={tuple(range(-mask.ndim, 0))}."
+    raise InputError(
+        f"{argument} has shape {mask.shape}, but values has {shape}.{advice}", argument
+    )
 
 
 def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
@@ -202,21 +229,18 @@ def listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _is_flag(value: Any) -> bool:
+def is_flag(value: Any) -> bool:
     return isinstance(value, bool | np.bool_)
 
 
-def _axes(given: Any, ndim: int, names: Sequence[Hashable], argument: str) -> Shape:
+def _axes(given: Any, ndim: int, argument: str) -> Shape:
     found = []
     for axis in listed(given):
-        if isinstance(axis, Integral) and not _is_flag(axis) and -ndim <= int(axis) < ndim:
+        if isinstance(axis, Integral) and not is_flag(axis) and -ndim <= int(axis) < ndim:
             found.append(int(axis) % ndim)
-        elif isinstance(axis, str) and axis in names:
-            found.append(names.index(axis))
         else:
-            named = f" or names among {', '.join(map(repr, names))}" if names else ""
             raise InputError(
-                f"{argument} takes axis numbers from {-ndim} to {ndim - 1}{named}, not {axis!r}.",
+                f"{argument} takes axis numbers from {-ndim} to {ndim - 1}, not {axis!r}.",
                 argument,
             )
     if len(set(found)) < len(found):
@@ -224,13 +248,13 @@ def _axes(given: Any, ndim: int, names: Sequence[Hashable], argument: str) -> Sh
     return tuple(found)
 
 
-def _periodic(given: Any, axes: Shape, ndim: int, names: Sequence[Hashable]) -> tuple[bool, ...]:
-    if given is None or _is_flag(given):
+def _periodic(given: Any, axes: Shape, ndim: int) -> tuple[bool, ...]:
+    if given is None or is_flag(given):
         return (bool(given),) * len(axes)
     entries = listed(given)
-    if len(entries) == len(axes) and all(map(_is_flag, entries)):
+    if len(entries) == len(axes) and all(map(is_flag, entries)):
         return tuple(map(bool, entries))
-    chosen = _axes(entries, ndim, names, "periodic")
+    chosen = _axes(entries, ndim, "periodic")
     if not set(chosen) <= set(axes):
         raise InputError(
             f"periodic={given!r} names an axis that only stacks the fields, whose own axes are "
@@ -247,9 +271,7 @@ def _pad(given: Any, periodic: tuple[bool, ...]) -> Pad:
     if len(periodic) == 1 and len(entries) == 2:
         entries = [entries]
     ends = [[entry] * 2 if isinstance(entry, Integral) else listed(entry) for entry in entries]
-    whole = all(
-        isinstance(w, Integral) and not _is_flag(w) and int(w) >= 0 for e in ends for w in e
-    )
+    whole = all(isinstance(w, Integral) and not is_flag(w) and int(w) >= 0 for e in ends for w in e)
     if not whole or [len(pair) for pair in ends] != [2] * len(periodic):
         raise InputError(
             f"pad must be a number of cells from 0 up, or for each of the field's "
@@ -279,14 +301,14 @@ def _positions(line: Array | None) -> Array | None:
 def _cells(given: Any, argument: str) -> float:
     if given is None:
         return math.inf
-    if _is_flag(given) or not isinstance(given, Real) or not float(given) >= 0:
+    if is_flag(given) or not isinstance(given, Real) or not float(given) >= 0:
         raise InputError(
             f"{argument} must be a number of cells from 0 up, not {given!r}.", argument
         )
     return float(given)
 
 
-def _bounds(given: Any, valid: tuple[float, float]) -> tuple[float, float]:
+def checked_bounds(given: Any, valid: tuple[float, float] = UNLIMITED) -> tuple[float, float]:
     """A value outside the valid range would be read as a gap again, so that is the default."""
     if given is None:
         return valid
@@ -306,7 +328,7 @@ def _bounds(given: Any, valid: tuple[float, float]) -> tuple[float, float]:
 def _smoothing(given: Any) -> float | None:
     if given is None:
         return None
-    if _is_flag(given) or not isinstance(given, Real) or not 0 <= float(given) < math.inf:
+    if is_flag(given) or not isinstance(given, Real) or not 0 <= float(given) < math.inf:
         raise InputError(
             f"smoothing must be a length in cells from 0 up, or None to let the data decide, "
             f"not {given!r}.",

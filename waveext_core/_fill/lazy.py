@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,13 +11,17 @@ import numpy as np
 from .._base.types import Array
 from .._extend.layout import Layout
 from .arguments import Rules, check_size, result_dtype
-from .stack import NEIGHBOURS, NoDataError, Source, Stack
+from .findings import warn_of
+from .layers import NEIGHBOURS, bridge_layers, layer_axis
+from .plan import Plan
+from .stack import NoDataError, Source, Stack
 
 
-def fill_lazily(source: Source, layout: Layout, rules: Rules, across: Layout | None) -> list[Any]:
+def fill_lazily(source: Source, plan: Plan) -> list[Any]:
     """Like `Stack.fill`. Warnings come when the result is computed."""
     import dask.array as da
 
+    layout, rules, across = plan.layout, plan.rules, plan.across
     values, dtype = da.asanyarray(source.values), result_dtype(source.values.dtype)
     # A field cannot be split. If its pieces must be joined, the stack is cut more finely.
     if any(values.numblocks[axis] > 1 for axis in layout.axes):
@@ -31,9 +34,9 @@ def fill_lazily(source: Source, layout: Layout, rules: Rules, across: Layout | N
     def blocks(array: Any) -> Any:
         shared = zip(array.shape, values.shape, values.chunks, strict=True)
         array = da.asanyarray(array).rechunk([sizes if m == n else -1 for m, n, sizes in shared])
-        if across is None or array.numblocks[stacked[0]] == 1:
+        if across is None or array.numblocks[layer_axis(layout, across)] == 1:
             return array
-        return _with_neighbours(array, stacked[0])
+        return _with_neighbours(array, layer_axis(layout, across))
 
     chunks = list(values.chunks)
     for axis, size in zip(layout.axes, layout.padded_shape, strict=True):
@@ -68,18 +71,24 @@ def _fill_block(
 ) -> Array:
     stacked = [axis for axis in range(values.ndim) if axis not in layout.axes]
     origin = [sum(chunks[axis][: block_id[axis]]) for axis in stacked]
-    own = None
-    if across is not None:
-        axis, lent = stacked[0], min(origin[0], NEIGHBOURS)
-        own, origin = range(lent, lent + chunks[axis][block_id[axis]]), [origin[0] - lent]
-        lines = list(across.positions)
-        if (line := lines[axis]) is not None:
-            lines[axis] = line[origin[0] :]
-        across = replace(across, positions=tuple(lines))
-    stack = Stack(layout, rules, across)
-    results = np.stack(stack.fill(Source(values, known, where), own=own), -1)
-    if stack.doubts.empty and not stacked:
+    source, stack = Source(values, known, where), Stack(layout, rules)
+    if across is None:
+        results = stack.fill(source, origin=origin)
+    else:
+        axis = layer_axis(layout, across)
+        start = origin[stacked.index(axis)]
+        first = max(0, start - NEIGHBOURS)  # of the layers in this block
+
+        def read(cut: slice) -> Source:
+            return source.layers(axis, slice(cut.start - first, cut.stop - first))
+
+        results = stack.fill(read(slice(start, start + chunks[axis][block_id[axis]])), None, origin)
+        available = range(first, first + values.shape[axis])
+        for index, parts in bridge_layers(stack, across, read, available):
+            own = slice(index[axis].start - start, index[axis].stop - start)
+            for result, part in zip(results, parts, strict=True):
+                result[*index[:axis], own] = part
+    if stack.findings.empty and all(sum(chunks[axis]) == 1 for axis in stacked):
         raise NoDataError
-    stack.doubts.empty = [tuple(np.add(index, origin).tolist()) for index in stack.doubts.empty]
-    stack.doubts.warn()
-    return results if own is None else results.take(own, stacked[0])
+    warn_of(stack.findings.notes())
+    return np.stack(results, -1)

@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 import math
-import time
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import InputError, LimitError
+from .._base.errors import InputError
 from .._base.threads import blas_threads
 from .._base.types import Array
 from .._extend.field import Report, part_of
 from .._extend.gaps import gap_sizes
 from .._extend.kinds import Filler
 from .._extend.layout import Layout
-from .._extend.spline import as_approximation
 from .._extend.uncertainty import ErrorBars
-from .._functions.approximation import Approximation
+from .._labels.markers import UNLIMITED, stray_markers, usual_markers
 from .._solvers.base import Progress
-from .arguments import Rules, check_size, result_dtype
-from .doubts import Doubts
-from .markers import stray_markers
-
-NEIGHBOURS = 4  # the layers on each side from which an empty one is filled
+from .arguments import Rules, result_dtype
+from .findings import Findings
+from .outages import cells_with_absent
 
 
 class NoDataError(InputError):
@@ -47,81 +43,74 @@ class Source(NamedTuple):
 
         def cut(array: Any) -> Any:
             axes = zip(index, array.shape, strict=True)
-            return array[tuple(i if n > 1 or isinstance(i, slice) else 0 for i, n in axes)]
+            return array[tuple(i if n > 1 else _shared(i) for i, n in axes)]
 
         return Source(*(None if array is None else cut(array) for array in self))
+
+    def layers(self, axis: int, cut: slice) -> Source:
+        return self.part(tuple(cut if k == axis else slice(None) for k in range(self.values.ndim)))
+
+
+def _shared(index: int | slice) -> int | slice:
+    return slice(None) if isinstance(index, slice) else 0
 
 
 class Stack:
     """Fills arrays of one layout. Consecutive fields with the same gaps share a `Filler`.
 
-    ``across`` is the layout of the whole array, if empty layers are to be filled across it.
+    With ``keeps_fit``, the last of the results is the fit on every cell, the known ones too.
     """
 
-    def __init__(self, layout: Layout, rules: Rules, across: Layout | None = None) -> None:
-        self._layout, self._rules, self._across = layout, rules, across
+    def __init__(self, layout: Layout, rules: Rules, keeps_fit: bool = False) -> None:
+        self.layout, self.rules, self.keeps_fit = layout, rules, keeps_fit
         self._inner = layout.without_repeats()
         self._filler: Filler | None = None
         self._bars: ErrorBars | None = None
-        self.doubts = Doubts()
+        self.findings = Findings()
 
     def fill(
-        self, source: Source, progress: Progress | None = None, own: range | None = None
+        self, source: Source, progress: Progress | None = None, origin: Sequence[int] | int = 0
     ) -> list[Array]:
         """The filled array and, if asked for, its standard errors.
 
-        Along a single axis of layers, those not in ``own`` only serve as neighbours.
+        ``origin`` is where the source begins along the stacked axes, if it is part of a stack.
         """
-        axes, shape = self._layout.axes, source.values.shape
+        axes, shape = self.layout.axes, source.values.shape
         stacked = [axis for axis in range(len(shape)) if axis not in axes]
         stack = tuple(shape[axis] for axis in stacked)
         results = self._allocated(stack, source.values.dtype)
-        empty = []
         for count, index in enumerate(np.ndindex(stack)):
-            if own is not None and count not in own:
-                continue
             report = partial(_report, progress, count, math.prod(stack))
             report(0.0)
             place = dict(zip(stacked, index, strict=True))
             part = source.part(tuple(place.get(a, slice(None)) for a in range(len(shape))))
-            field, mask, where = self._read(part)
+            field, mask, where = self.read(part)
             if mask.any():
                 self._fill(field, mask, where, [result[index] for result in results], report)
             else:
-                empty.append(index)
+                self.findings.empty.append(tuple(np.add(index, origin).tolist()))
                 for result in results:
                     result[index] = np.nan
-        results = [np.moveaxis(r, range(len(stack), r.ndim), axes) for r in results]
-        if self._across is not None and empty:
-            empty = self._fill_across(source, stacked[0], [k for (k,) in empty], results)
-        self.doubts.empty += empty
-        return results
-
-    def fill_and_fit(
-        self, source: Source, progress: Progress | None
-    ) -> tuple[list[Array], Approximation]:
-        """Fill a single field, and keep the fit."""
-        started, layout = time.perf_counter(), self._layout
-        field, mask, where = self._read(source)
-        if not mask.any():
-            raise NoDataError
-        results = self._allocated((), field.dtype)
-        fitted = self._fill(field, mask, where, results, partial(_report, progress, 0, 1), True)
-        fit = as_approximation(fitted, self._padded(field), self._padded(mask), layout, started)
-        return [np.moveaxis(result, range(result.ndim), layout.axes) for result in results], fit
+        return [np.moveaxis(r, range(len(stack), r.ndim), axes) for r in results]
 
     def _allocated(self, stack: tuple[int, ...], given: np.dtype[Any]) -> list[Array]:
         dtype = result_dtype(given)
-        dtypes = [dtype, np.finfo(dtype).dtype][: 1 + self._rules.std]
-        return [np.empty((*stack, *self._layout.padded_shape), each) for each in dtypes]
+        dtypes = [dtype, np.finfo(dtype).dtype][: 1 + self.rules.std]
+        dtypes += [np.dtype(complex if dtype.kind == "c" else float)] * self.keeps_fit
+        return [np.empty((*stack, *self.layout.padded_shape), each) for each in dtypes]
 
-    def _read(self, part: Source) -> tuple[Array, Array, Array]:
+    def read(self, part: Source) -> tuple[Array, Array, Array]:
         """Plain values, the known cells and those that may be filled, in the layout's order."""
         values = np.asanyarray(part.values)
         data = np.ma.getdata(values, subok=False)
-        mask = self._rules.markers.unmarked(data)
+        markers, findings = self.rules.markers, self.findings
+        mask = markers.present(data)
         if np.ma.is_masked(values):
             mask &= ~np.ma.getmaskarray(values)
+        if markers.valid != UNLIMITED:
+            findings.invalid += int(np.count_nonzero(mask))
+            mask &= markers.in_range(data)
+            findings.invalid -= int(np.count_nonzero(mask))
         if part.known is not None:
             mask &= _as_flags(part.known, "known")
         sample = data[mask]
@@ -131,10 +120,12 @@ class Stack:
                 "known=np.isfinite(values).",
                 "values",
             )
-        if not self._rules.classes:
-            self.doubts.markers.update(stray_markers(sample))
+        if not self.rules.classes:
+            findings.stray.update(stray_markers(sample))
+            findings.usual.update(usual_markers(sample, self.rules.packing))
+        findings.gaps += mask.size - sample.size
         where = True if part.where is None else _as_flags(part.where, "where")
-        order = np.argsort(np.argsort(self._layout.axes))
+        order = np.argsort(np.argsort(self.layout.axes))
         allowed = np.broadcast_to(where, data.shape)
         return data.transpose(order), mask.transpose(order), allowed.transpose(order)
 
@@ -145,48 +136,49 @@ class Stack:
         where: Array,
         results: list[Array],
         report: Report,
-        needs_fit: bool = False,
-    ) -> Array:
-        """Write one field's results, and return its fit."""
+    ) -> None:
+        """Write one field's results."""
         data, known, allowed = self._joined(field, mask, where)
-        wanted = self._padded(allowed & ~known, True)
-        if self._rules.max_gap < math.inf:
-            sizes = gap_sizes(allowed & ~known, self._layout.periodic)
-            wanted &= self._padded(sizes <= self._rules.max_gap, True)
-        data, known = self._padded(data), np.ascontiguousarray(self._padded(known))
+        wanted = self.padded(allowed & ~known, True)
+        if self.rules.max_gap < math.inf:
+            gaps = allowed & ~known
+            sizes = gap_sizes(gaps, self.layout.periodic, cells_with_absent(gaps, self.layout))
+            wanted &= self.padded(sizes <= self.rules.max_gap, True)
+        data, known = self.padded(data), np.ascontiguousarray(self.padded(known))
         if self._filler is None or not np.array_equal(known, self._filler.known):
-            self._filler, self._bars = Filler(known, self._inner, self._rules), None
-        if self._rules.max_distance < math.inf:
-            wanted &= self._filler.distances <= self._rules.max_distance
+            self._filler, self._bars = Filler(known, self._inner, self.rules), None
+        if self.rules.max_distance < math.inf:
+            wanted &= self._filler.distances <= self.rules.max_distance
         fitted, std = data, np.zeros(())
         with blas_threads(parallel=False):
-            if needs_fit or wanted.any():
-                share = 1 / 3 if self._rules.std else 1
+            if self.keeps_fit or wanted.any():
+                share = 1 / 3 if self.rules.std else 1
                 fitted = self._filler.fit(data, part_of(report, 0, share))
-            if self._rules.std and wanted.any():
-                self._bars = self._bars or ErrorBars(self._filler, self._inner, self._rules)
+            if self.rules.std and wanted.any():
+                self._bars = self._bars or ErrorBars(self._filler, self._inner, self.rules)
                 std = self._bars.estimate(data, fitted, wanted, part_of(report, 1 / 3, 2 / 3))
-                self.doubts.uncalibrated |= self._bars.uncalibrated
-                self.doubts.classes |= self._rules.classes
+                self.findings.uncalibrated |= self._bars.uncalibrated
+                self.findings.classes |= self.rules.classes
         inner = tuple(map(slice, known.shape))
-        _store(fitted, results[0][inner], self._rules.bounds)
+        ends = [(0, int(repeated)) for repeated in self.layout.repeated]
+        _store(fitted, results[0][inner], self.rules.bounds)
         np.copyto(results[0][inner], data, where=known)
-        if self._rules.std:
+        if self.rules.std:
             _store(np.where(known, 0, std), results[1][inner], (0, math.inf))
+        if self.keeps_fit:
+            *results, whole = results
+            whole[...] = np.pad(fitted, ends, "wrap") if any(self.layout.repeated) else fitted
         for result in results:
             result[inner][~(known | wanted)] = np.nan
-        if any(self._layout.repeated):
-            ends = [(0, int(repeated)) for repeated in self._layout.repeated]
+        if any(self.layout.repeated):
             for result in results:
                 result[...] = np.pad(result[inner], ends, "wrap")
-                result[self._padded(~(mask | where))] = np.nan
-            np.copyto(results[0], self._padded(field), where=self._padded(mask))
-            fitted = np.pad(fitted, ends, "wrap")
-        return fitted
+                result[self.padded(~(mask | where))] = np.nan
+            np.copyto(results[0], self.padded(field), where=self.padded(mask))
 
     def _joined(self, field: Array, mask: Array, where: Array) -> tuple[Array, Array, Array]:
         """Without the repeated end of a periodic axis, whose data go to the first cell."""
-        for axis in np.flatnonzero(self._layout.repeated):
+        for axis in np.flatnonzero(self.layout.repeated):
             head: Any = (slice(None),) * axis
             field, mask, where = field.copy(), mask.copy(), where.copy()
             field[*head, 0] = np.where(mask[*head, 0], field[*head, 0], field[*head, -1])
@@ -195,39 +187,9 @@ class Stack:
             field, mask, where = field[*head, :-1], mask[*head, :-1], where[*head, :-1]
         return field, mask, where
 
-    def _padded(self, array: Array, value: bool = False) -> Array:
-        pad = self._layout.pad
+    def padded(self, array: Array, value: bool = False) -> Array:
+        pad = self.layout.pad
         return np.pad(array, pad, constant_values=value) if any(map(any, pad)) else array
-
-    def _fill_across(
-        self, source: Source, axis: int, empty: list[int], results: list[Array]
-    ) -> list[tuple[int, ...]]:
-        """Fill each run of empty layers from its neighbours. Returns the layers left empty."""
-        assert self._across is not None
-        left: list[tuple[int, ...]] = []
-        head: Any = (slice(None),) * axis
-        count = source.values.shape[axis]
-        for run in np.split(np.array(empty), np.flatnonzero(np.diff(empty) > 1) + 1):
-            cut = slice(max(0, run[0] - NEIGHBOURS), min(count, run[-1] + 1 + NEIGHBOURS))
-            window = Source(
-                *(a if a is None or a.shape[axis] == 1 else a[*head, cut] for a in source)
-            )
-            positions = list(self._across.positions)
-            if (line := positions[axis]) is not None:
-                positions[axis] = line[cut] - line[cut][0] if np.ptp(line[cut]) else None
-            layout = replace(self._across, shape=window.values.shape, positions=tuple(positions))
-            try:
-                check_size(layout, self._rules, 1, results[0].dtype, False)
-            except LimitError:
-                left += [(k,) for k in run.tolist()]
-                continue
-            volume = Stack(layout, self._rules)
-            for result, filled in zip(results, volume.fill(window), strict=True):
-                result[*head, run] = filled[*head, run - cut.start]
-            self.doubts.uncalibrated |= volume.doubts.uncalibrated
-            if volume.doubts.empty:
-                left += [(k,) for k in run.tolist()]
-        return left
 
 
 def _as_flags(given: Array, argument: str) -> Array:

@@ -11,8 +11,7 @@ import numpy as np
 
 from waveext_core import extend
 
-from ..engine import read_fields, write_fields
-from ..model.filling import Filling, FillOptions
+from ..engine import FillOptions, Measurements
 from .memory import in_fresh_process
 from .table import Table
 
@@ -52,8 +51,7 @@ def _write_stack(path: Path, layers: int) -> None:
 
 
 def _streamed(path: Path) -> None:
-    filling = Filling(read_fields(path), FillOptions())
-    write_fields(filling.outputs, path.with_name("out.nc"), filling.blocks())
+    Measurements.read(path).output([FillOptions()]).write(path.with_name("out.nc"))
 
 
 def _whole(path: Path) -> None:

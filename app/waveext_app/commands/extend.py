@@ -3,46 +3,25 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import math
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from waveext_core import InputError
 
-from ..engine import (
-    MAX_BYTES,
-    OPTIONS,
-    Array,
-    Field,
-    checked_crs,
-    covered,
-    map_bounds,
-    on_grid_of,
-    read_domain,
-    read_fields,
-    read_points,
-    write_fields,
-)
-from ..model.filling import Ends, Filling, FillOptions
+from ..engine import Field, FillOptions, Measurements, Survey
 
-_MAP_SUFFIXES = ("json", ".kml", ".shp", ".zip", ".gpkg")
-_READING = ("variable", "nodata", "classes", "along", "sheet", *OPTIONS)
+_CHOICES = Measurements.CHOICES
+_OF_TABLES = ("along", "sheet", *_CHOICES)
+_OF_POINTS = ("variable", "axes", "nodata", "crs", "decimal", "sheet")
 _PASSED_ON = (
-    "axes",
-    "periodic",
-    "pad",
-    "smoothing",
-    "max_gap",
-    "max_distance",
-    "bounds",
-    "angles",
-    "std",
-    "max_bytes",
+    *("periodic", "pad", "smoothing", "max_gap", "max_distance"),
+    *("bounds", "angles", "classes", "max_bytes"),
 )
 
 
@@ -133,7 +112,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how.add_argument(
         "--max-bytes",
         type=float,
-        default=MAX_BYTES,
+        default=FillOptions.max_bytes,
         metavar="B",
         help="refuse work estimated to need more memory (default: %(default)g)",
     )
@@ -163,65 +142,81 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     reading.add_argument(
         "--layout",
-        choices=OPTIONS["layout"],
+        choices=_CHOICES["layout"],
         help="a bare matrix, one with coordinates along its top and left, rows of x, y, value, "
         "or columns that are each a series",
     )
-    reading.add_argument("--decimal", choices=OPTIONS["decimal"], help="the decimal mark")
+    reading.add_argument("--decimal", choices=_CHOICES["decimal"], help="the decimal mark")
     reading.add_argument(
-        "--blank", choices=OPTIONS["blank"], help="what rows and columns of empty cells are"
+        "--blank", choices=_CHOICES["blank"], help="what rows and columns of empty cells are"
     )
-    reading.add_argument("--dates", choices=OPTIONS["dates"], help="how to read 01/02/2024")
+    reading.add_argument("--dates", choices=_CHOICES["dates"], help="how to read 01/02/24")
 
 
 def run(arguments: argparse.Namespace) -> None:
     _protect_inputs(arguments)
-    options = FillOptions(
-        known=(lambda field: _known(field, arguments)) if arguments.keep or arguments.cut else None,
-        where=(lambda field: _where(field, arguments)) if arguments.where else None,
-        **{key: getattr(arguments, key) for key in _PASSED_ON},
-    )
+    options = FillOptions(return_std=arguments.std, **_picked(arguments, _PASSED_ON))
     (_fill if arguments.spacing is None else _grid)(arguments, options)
 
 
 def _grid(arguments: argparse.Namespace, options: FillOptions) -> None:
-    from ..model.gridding import gridded
-
-    if arguments.classes:
-        raise InputError("--classes does not apply to scattered points.", "classes")
-    reading = {
-        key: getattr(arguments, key) for key in ("variable", "axes", "nodata", "decimal", "sheet")
-    }
-    points = read_points(arguments.input, **reading)
-    points = points._replace(crs=checked_crs(arguments.crs, points.crs))
-    notes = list(points.notes)
-    fields = gridded(points, arguments.spacing, options, notes)
-    _note([*notes, *write_fields(fields, arguments.output)])
-    done = f"Gridded {points.name} from {len(points.values):,} points."
-    print(f"{done} Wrote {arguments.output} ({_shape(fields[0])}).")
+    survey = Survey.read(arguments.input, **_picked(arguments, _OF_POINTS))
+    grid = survey.grid(arguments.spacing)
+    output = survey.gridded(grid, _with_masks(options, Measurements([grid]), 0, arguments))
+    _note(output.write(arguments.output))
+    done = f"Gridded {survey.name} from {len(survey.values):,} points."
+    print(f"{done} Wrote {arguments.output} ({_shape(grid)}).")
 
 
 def _fill(arguments: argparse.Namespace, options: FillOptions) -> None:
-    fields = read_fields(arguments.input, **{key: getattr(arguments, key) for key in _READING})
-    fields = [replace(field, crs=checked_crs(arguments.crs, field.crs)) for field in fields]
-    _note(fields[0].notes)
+    reading = _picked(arguments, ("variable", "nodata", "crs", *_OF_TABLES))
+    data = Measurements.read(arguments.input, **reading)
+    fields = data.fields
     if arguments.angles and len(fields) > 1 and arguments.variable is None:
         raise InputError("Name the columns or bands that hold angles with --variable.", "angles")
-    filling = Filling(fields, options)
-    losses = write_fields(filling.outputs, arguments.output, filling.blocks())
+    each = []
+    for number, field in enumerate(fields):
+        # A list of pads follows the order of the file, so the axes do too.
+        axes = sorted({field.axis_number(name, "axes") for name in arguments.axes}) or None
+        each.append(_with_masks(replace(options, axes=axes), data, number, arguments))
+    output = data.output(each)
+    _note(output.write(arguments.output))
 
-    tally, plan = filling.tally, filling.plans[0]
-    _note([*tally.notes, *losses])
-    if fields[0].origin is not None and plan.output.origin is None:
-        _note(["With --pad, the file's other arrays or columns no longer fit, and are left out."])
-    if not tally.gaps and not np.any(plan.pads):
+    filling, first = output.filling, output.fields[0]
+    assert filling is not None
+    if not filling.gaps and not first.margin:
         _note(["No cell was missing. Mark the cells to fill with --nodata, --keep or --cut."])
+    cells = sum(field.data.size for field in fields)
     names = f" in {_listing([field.name for field in fields])}" * (len(fields) > 1)
-    each = f", each {' and '.join(fields[0].axes[k].name for k in plan.layers)} by itself"
-    left = f" {tally.left:,} stay empty." * bool(tally.left)
-    filled = f"Filled {tally.gaps - tally.left:,} of {tally.cells:,} cells{names}"
-    each *= bool(plan.layers)
-    print(f"{filled}{each}.{left} Wrote {arguments.output} ({_shape(plan.output)}).")
+    left = f" {filling.left:,} stay empty." * bool(filling.left)
+    filled = f"Filled {filling.gaps - filling.left:,} of {cells:,} cells{names}"
+    print(f"{filled}.{left} Wrote {arguments.output} ({_shape(first)}).")
+
+
+def _picked(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names}
+
+
+def _with_masks(
+    options: FillOptions, data: Measurements, number: int, arguments: argparse.Namespace
+) -> FillOptions:
+    shape, known, where = data.fields[number].data.shape, None, None
+    if arguments.keep:
+        known = data.outline(number, arguments.keep, arguments.decimal)
+    if arguments.cut:
+        outside = ~data.outline(number, arguments.cut, arguments.decimal)
+        known = outside if known is None else known & outside
+    if (mask := arguments.where) is not None:
+        if not (path := Path(mask).expanduser()).exists() and not path.suffix:
+            mask = Measurements.read(
+                arguments.input, variable=mask, **_picked(arguments, _OF_TABLES)
+            )
+        where = data.mask(number, mask, arguments.decimal)
+    # One map serves a whole stack, and takes no more memory by it.
+    known, where = (
+        None if each is None else np.broadcast_to(each, shape) for each in (known, where)
+    )
+    return replace(options, known=known, where=where)
 
 
 def _names(text: str) -> list[str]:
@@ -236,15 +231,17 @@ def _bounds(text: str) -> tuple[float, float]:
         raise argparse.ArgumentTypeError(f"give two numbers, such as 0,inf, not {text!r}") from None
 
 
-def _pad(text: str) -> list[Ends] | dict[str, Ends]:
-    def ends(cells: str) -> Ends:
+def _pad(text: str) -> Any:
+    """As `extend` takes it, or by the names of axes, where ``...`` stands for all."""
+
+    def ends(cells: str) -> int | tuple[int, int]:
         before, colon, after = cells.partition(":")
-        return int(before), int(after if colon else before)
+        return (int(before), int(after)) if colon else int(before)
 
     try:
         if "=" in text:
             return {name: ends(cells) for name, cells in (item.split("=") for item in _names(text))}
-        return [ends(cells) for cells in _names(text)]
+        return [ends(cells) for cells in _names(text)] if "," in text else {...: ends(text)}
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"give cells as 16, 0:16 or x=0:16,y=8, not {text!r}"
@@ -275,39 +272,3 @@ def _protect_inputs(arguments: argparse.Namespace) -> None:
                 "Choose another name, or pass --overwrite.",
                 "file",
             )
-
-
-def _known(field: Field, arguments: argparse.Namespace) -> Array:
-    known = _inside(field, arguments.keep, arguments) if arguments.keep else np.array(True)
-    return known & ~_inside(field, arguments.cut, arguments) if arguments.cut else known
-
-
-def _inside(field: Field, path: str, arguments: argparse.Namespace) -> Array:
-    bounds = map_bounds(field)
-    if field.positions and path.lower().endswith(_MAP_SUFFIXES):
-        inside = covered(field, read_domain(path, crs="EPSG:4326"), in_degrees=True)
-        if inside.any():
-            return inside
-    domain = read_domain(path, image_bounds=bounds, crs=field.crs, decimal=arguments.decimal)
-    inside = covered(field, domain)
-    if not inside.any():
-        raise InputError(
-            f"The outline in {path} covers no cell: it lies within {list(domain.bounds)}, "
-            f"and the field within {list(bounds)}. Give both in the same coordinates.",
-            "domain",
-        )
-    return inside
-
-
-def _where(field: Field, arguments: argparse.Namespace) -> Array:
-    """The mask is a variable of the input, a file with the field's grid, or else an outline."""
-    name, path = arguments.where, Path(arguments.where).expanduser()
-    if not path.exists() and not path.suffix:
-        reading = {key: getattr(arguments, key) for key in ("along", "sheet", *OPTIONS)}
-        return on_grid_of(field, read_fields(arguments.input, variable=name, **reading)[0])
-    if path.suffix.lower() in (".npy", ".npz", ".nc", ".nc4", ".asc"):
-        return on_grid_of(field, read_fields(path)[0])
-    if path.suffix.lower() in (".tif", ".tiff", ".csv", ".tsv", ".txt"):
-        with contextlib.suppress(InputError):
-            return on_grid_of(field, read_fields(path)[0])
-    return _inside(field, name, arguments)

@@ -16,6 +16,7 @@ from .experiments.field import FieldExperiment, FieldOutcome
 from .experiments.function import ZERO_PADDING, FunctionExperiment
 from .experiments.local import LocalExperiment, LocalOutcome
 from .experiments.points import PointsExperiment, PointsOutcome
+from .fields import script_body
 
 DATA_FILE = "waveext-data.npz"
 _VERSION = 1
@@ -90,7 +91,7 @@ def script(outcome: Outcome) -> str:
     """Python source that uses only the public interface. Text enters it through `repr` alone."""
     experiment = outcome.experiment
     if isinstance(experiment, FieldExperiment):
-        imports, body = "import numpy as np\n\n", _field_body(experiment)
+        imports, body = "import numpy as np\n\n", _LOAD + script_body(experiment)
     elif isinstance(experiment, PointsExperiment):
         imports, body = "import numpy as np\n\n", _points_body(experiment)
     else:
@@ -105,22 +106,6 @@ def script(outcome: Outcome) -> str:
             )
     title = '"""Reproduces a result of the waveext dashboard."""'
     return f"{title}\n\n{imports}import waveext_core as wx\n\n{body}"
-
-
-def _field_body(experiment: FieldExperiment) -> str:
-    cut = ", ".join(f"{part.start}:{part.stop}" for part in experiment.unpadded)
-    cut = f"[{cut}]" if cut else ""
-    arguments = [f'data["original"]{cut}', f'data["inside"]{cut}']
-    arguments += [f'where=data["where"]{cut}'] * bool(experiment.where)
-    for name, value in experiment.arguments().items():
-        if name == "bounds":
-            value = tuple(end if np.isfinite(end) else None for end in value)
-        arguments.append(f"{name}={value!r}")
-    arguments += ["return_fit=True"] * experiment.has_fit
-    call = "wx.extend(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")\n"
-    if experiment.has_fit:
-        return f'{_LOAD}filled, fit = {call}print("residual", fit.residual)\n'
-    return f'{_LOAD}filled = {call}print("cells left empty", np.isnan(filled).sum())\n'
 
 
 def _points_body(experiment: PointsExperiment) -> str:

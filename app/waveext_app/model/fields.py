@@ -1,67 +1,64 @@
-"""A field as the dashboard fills it: as its labels say, and with the visitor's options."""
+"""A field as the dashboard fills it: the visitor's settings as options of the engine."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import replace
 
-from waveext_core import Domain, InputError, LimitError, Region
+import numpy as np
 
-from ..engine import (
-    Array,
-    Bounds,
-    Field,
-    angle_unit,
-    default_axes,
-    error_field,
-    is_even,
-    padded,
-    places,
-)
-from .experiments.field import MAX_CELLS, FieldExperiment, Pad, with_pad
+from waveext_core import Box, Domain, InputError, LimitError, Region
+
+from ..engine import Array, Bounds, Field, Filling, FillOptions
+from .experiments.field import MAX_CELLS, FieldExperiment, Pad
 from .sketch import sketched
 from .state import State
 
 
 def field_experiment(field: Field, known: Domain, state: State) -> FieldExperiment:
-    pad, box = pad_of(field, state), padded_box(field, state)
-    if len(state.pad) not in (0, 1, 2, 2 * len(box)):
-        raise InputError(f"Give 1, 2 or {2 * len(box)} numbers of cells to add.", "pad")
-    cells = math.prod(n + sum(ends) for n, ends in zip(field.values.shape, pad, strict=False))
+    if len(state.pad) not in (0, 1, 2, 2 * len(field.order)):
+        raise InputError(f"Give 1, 2 or {2 * len(field.order)} numbers of cells to add.", "pad")
+    bare = FieldExperiment(replace(field, origin=None), fill_options(field, state), known)
+    cells = math.prod(bare.cells)
     if cells > MAX_CELLS:
         raise LimitError(f"That makes {cells:,} cells, past {MAX_CELLS:,}. Add fewer.", "pad")
+    box = bare.box
     try:
         where = Region(state.where, box) if state.where.strip() else None
     except InputError as error:
         raise InputError(str(error), "where") from None
-    domain = sketched(known, state.strokes, box, margin=0) & known if state.strokes else known
-    options = _meaning(field)
-    if state.bounds:
-        options.pop("angles", None)
-    for name in ("smoothing", "max_gap", "max_distance", "bounds", "angles"):
-        if getattr(state, name) not in (None, ()):
-            options[name] = getattr(state, name)
-    return FieldExperiment(with_pad(field.values, pad), domain, box, options, pad, where)
+    if not state.strokes:
+        return replace(bare, where=where)
+    kept = sketched(Box(box), state.strokes, box, margin=0)
+    return replace(bare, domain=kept & known, kept=kept, where=where)
 
 
-def pad_of(field: Field, state: State) -> Pad:
-    """The cells to add at both ends of each axis. Layers and periodic axes get none."""
-    meaning, ndim = _meaning(field), len(field.order)
-    open_axes = set(meaning.get("axes", range(ndim))) - set(meaning.get("periodic", ()))
-    ends = (state.pad or (0,)) * 2 * ndim
-    pad = tuple((ends[2 * k], ends[2 * k + 1]) if k in open_axes else (0, 0) for k in range(ndim))
-    return pad if any(map(any, pad)) else ()
+def fill_options(field: Field, state: State) -> FillOptions:
+    """The settings, apart from what was drawn and "Only where"."""
+    options = FillOptions(
+        smoothing=state.smoothing,
+        max_gap=state.max_gap,
+        max_distance=state.max_distance,
+        bounds=state.bounds or None,
+        angles=state.angles,
+    )
+    if not any(state.pad):
+        return options
+    # Layers and axes that wrap round get no margin. The setting counts from the low end of x.
+    layout = Filling([field], [replace(options, bounds=None, angles=None)]).plans[0].layout
+    ends = state.pad * 2 * len(field.order)
+    pad = {
+        k: ends[2 * number : 2 * number + 2][:: -1 if field.axes[k].step < 0 else 1]
+        for number, k in enumerate(field.order)
+        if k in layout.axes and not layout.periodic[layout.axes.index(k)]
+    }
+    return replace(options, pad=pad)
 
 
 def padded_box(field: Field, state: State) -> Bounds:
-    if not state.pad or not (pad := pad_of(field, state)):
+    if not any(state.pad):
         return field.bounds
-    return tuple(
-        (low - (high - low) * before / count, high + (high - low) * after / count)
-        for (low, high), (before, after), count in zip(
-            field.bounds, pad, field.values.shape, strict=True
-        )
-    )
+    return FieldExperiment(field, fill_options(field, state), Box(field.bounds)).box
 
 
 def results(field: Field, pad: Pad, filled: Array, std: Array | None = None) -> list[Field]:
@@ -71,37 +68,50 @@ def results(field: Field, pad: Pad, filled: Array, std: Array | None = None) -> 
     for k, axis in enumerate(field.axes):
         low, high = ends.get(k, (0, 0))
         pads.append((high, low) if axis.step < 0 else (low, high))
-    output = padded(field, pads).with_values(filled)
-    return [output] if std is None else [output, error_field(output).with_values(std)]
+    classes = Filling([field], [FillOptions()]).plans[0].rules.classes
+    output = replace(field, classes=classes).padded(tuple(pads)).with_values(filled)
+    return [output] if std is None else [output, output.for_errors().with_values(std)]
 
 
 def remarks(field: Field) -> list[str]:
-    """What the labels made of the fill, where the plots do not show it."""
-    meaning, axes = _meaning(field), [field.axes[k] for k in field.order]
-    layers = [a.name for k, a in enumerate(axes) if k not in meaning.get("axes", [k])]
-    said = [f"Each {name} is filled by itself." for name in layers]
-    said += [
-        f"The steps along {axis.name} are uneven. The fill uses them; the plots do not."
-        for axis in axes
-        if len(axis.centers) > 2 and not is_even(axis.centers)
-    ]
-    said += ["Gaps take the nearest class code."] * field.classes
-    return said + [f"The values are angles in {meaning.get('angles')}."] * ("angles" in meaning)
+    """What the labels make of the fill, where the plots do not show it."""
+    return list(Filling([field], [FillOptions()]).plans[0].notes)
 
 
-def _meaning(field: Field) -> dict[str, Any]:
-    """The arguments of `extend` for ``field.values`` that follow from the labels."""
-    filled = {field.order.index(k): k for k in default_axes(field)}
-    lines = places(field)
+def script_body(experiment: FieldExperiment) -> str:
+    """Python source that fills the exported ``data`` again, as it lay in its file."""
+    field, plan = experiment.field, experiment.plan
+    layout, rules, longer = plan.layout, plan.rules, sorted(field.order)
+    cut = ", ".join(f"{part.start}:{part.stop}" for part in experiment.unpadded)
+    flips = ", ".join("::-1" if field.axes[k].step < 0 else ":" for k in longer)
+    there, back = [field.order.index(k) for k in longer], [longer.index(k) for k in field.order]
+    lines = zip(layout.axes, layout.positions, layout.repeated, strict=True)
     options = {
-        "axes": sorted(filled) if len(filled) < len(field.order) else None,
-        "periodic": [own for own, k in filled.items() if field.axes[k].repeats_meridian],
+        "axes": [longer.index(k) for k in layout.axes] * (len(layout.axes) < len(longer)),
+        "periodic": list(layout.periodic) * any(layout.periodic),
         "coordinates": {
-            own: lines[k][:: -1 if field.axes[k].step < 0 else 1].tolist()
-            for own, k in filled.items()
-            if k in lines
+            longer.index(k): field.axes[k].places.tolist()
+            for k, positions, repeated in lines
+            if positions is not None or repeated
         },
-        "classes": field.classes,
-        "angles": None if field.classes else angle_unit(dict(field.attributes)),
+        "pad": list(layout.pad) * bool(experiment.pad),
+        "classes": rules.classes,
+        "angles": rules.turn and ("degrees" if rules.turn == 360 else "radians"),
     }
-    return {name: value for name, value in options.items() if value}
+    options = {name: value for name, value in options.items() if value}
+    if np.isfinite(rules.bounds).any() and not (rules.turn or rules.classes):
+        options["bounds"] = tuple(end if math.isfinite(end) else None for end in rules.bounds)
+    for name in ("smoothing", "max_gap", "max_distance"):
+        if (value := getattr(experiment.options, name)) is not None:
+            options[name] = value
+    arguments = ['as_stored(data["original"])', 'as_stored(data["inside"])']
+    arguments += ['where=as_stored(data["where"])'] * bool(experiment.where)
+    arguments += [f"{name}={value!r}" for name, value in options.items()]
+    return (
+        "\n\ndef as_stored(array):\n"
+        '    """The download has x first. The field is filled as it lay in its file."""\n'
+        f"    return array[{cut}].transpose({there})[{flips}]\n\n\n"
+        "filled = wx.extend(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")\n"
+        f"filled = filled[{flips}].transpose({back})\n"
+        'print("cells left empty", np.isnan(filled).sum())\n'
+    )

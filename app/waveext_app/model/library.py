@@ -51,7 +51,7 @@ class Entry:
 
 def field_entry(content: bytes, name: str, **options: Any) -> Entry:
     field = read_field(content, name, max_cells=MAX_CELLS, **options)
-    return Entry(name, known_region(field.values, field.bounds), field.bounds, field)
+    return Entry(name, known_region(field), field.bounds, field)
 
 
 def points_entry(content: bytes, name: str, **options: Any) -> Entry:

@@ -99,8 +99,10 @@ def test_padding_at_each_end(extend, pad):
 
 def test_warnings_of_the_engine_are_notes(extend):
     np.save("stray.npy", np.where((X == 0) & (Y == 0), 1e20, HOLED))
-    notes = [line for line in extend("stray.npy out.npy").splitlines() if "1e+20" in line]
-    assert len(notes) == 2 and all(line.startswith("waveext: note: ") for line in notes)
+    (note,) = [line for line in extend("stray.npy out.npy").splitlines() if "1e+20" in line]
+    assert note.startswith("waveext: note: ") and "--nodata=1e+20" in note
+    np.save("near.npy", np.where((X == 0) & (Y == 0), -999, 20 * HOLED))
+    assert "--nodata=-999" in extend("near.npy out.npy")
 
 
 def test_a_picture_keeps_the_gaps_that_are_left(extend):

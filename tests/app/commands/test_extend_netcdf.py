@@ -8,7 +8,8 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import waveext_core as wx
-from waveext_core._files import field, netcdf
+from waveext_core._files import netcdf
+from waveext_core._labels import field
 
 Y, X = np.mgrid[:12, :16]
 RAMP = 10.0 + 3 * X + 5 * Y

@@ -196,8 +196,12 @@ def test_a_broken_file_is_refused_with_the_place(text, message):
 
 def test_the_no_data_marker():
     text = CLEAN.replace("NaN", "-9999")
-    assert_array_equal(read(text, nodata=-9999).data, MATRIX)
-    assert "--nodata=-9999" in read(text).notes[0]
+    field = read(text, nodata=[-9999, -1])
+    assert_array_equal(field.data, MATRIX)
+    assert field.notes == (
+        "The no-data value -9999 removed 1 cell.",
+        "No cell holds the no-data value -1.",
+    )
 
 
 def test_limits():

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,30 +13,41 @@ import numpy as np
 
 from waveext_core import Approximation, Box, Domain, InputError
 
-from ...engine import Array, Bounds, Progress, Raster, fill_layers, inside, moved, noted
+from ...engine import (
+    Array,
+    Bounds,
+    Field,
+    Filling,
+    FillOptions,
+    Progress,
+    Raster,
+    Shape,
+    inside,
+    moved,
+)
 from .experiment import Experiment, Outcome, Samples
 
 MAX_CELLS = 2**20
 _SECONDS_PER_CELL = 2e-6
 _MAX_OUTLINE_EDGES = 6000
 _FEWEST_CELLS = 64
+_MOST_SHOWN = {1: 2**14, 2: 2**10, 3: 2**7}  # even cells along an axis, to draw uneven ones
 
 Pad = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class FieldExperiment(Experiment):
-    """``values`` covers ``box``, with NaN in its gaps and in the cells of ``pad``.
+    """The field is filled as it is stored. The arrays here are upright, and include its pad.
 
-    Cells outside ``domain`` are hidden, and those outside ``where`` stay empty. ``options`` are
-    the other arguments of `extend`.
+    ``domain`` shows the known cells. Those outside ``kept`` are hidden, and those outside
+    ``where`` stay empty.
     """
 
-    values: Array
+    field: Field
+    options: FillOptions
     domain: Domain
-    box: Bounds
-    options: Mapping[str, Any] = field(default_factory=dict)
-    pad: Pad = ()
+    kept: Domain | None = None
     where: Domain | None = None
 
     method = "extend"
@@ -44,15 +55,50 @@ class FieldExperiment(Experiment):
     error_slope = None
 
     @cached_property
+    def plan(self) -> Any:
+        return Filling([self.field], [self.options]).plans[0]
+
+    @cached_property
+    def pad(self) -> Pad:
+        """The cells added at the low and the high end of each axis; empty if there are none."""
+        given, axes = self.options.pad or {}, self.field.axes
+        pad = [given.get(k, (0, 0))[:: -1 if axes[k].step < 0 else 1] for k in self.field.order]
+        return tuple(pad) if any(map(any, pad)) else ()
+
+    @property
+    def cells(self) -> Shape:
+        counts = [self.field.data.shape[k] for k in self.field.order]
+        return tuple(n + sum(ends) for n, ends in zip(counts, self._ends, strict=True))
+
+    @property
+    def _ends(self) -> Pad:
+        return self.pad or ((0, 0),) * len(self.field.order)
+
+    @cached_property
+    def box(self) -> Bounds:  # type: ignore[override]
+        if not self.pad:
+            return self.field.bounds
+        halves = [(line[-1] - line[0]) / (len(line) - 1) / 2 for line in self.centres]
+        ends = zip(self.centres, halves, strict=True)
+        return tuple((float(line[0] - half), float(line[-1] + half)) for line, half in ends)
+
+    @cached_property
     def centres(self) -> list[Array]:
-        return [
-            low + (high - low) * (np.arange(count) + 0.5) / count
-            for (low, high), count in zip(self.box, self.values.shape, strict=True)
-        ]
+        lines = []
+        for k, line, ends in zip(self.field.order, self.field.coordinates, self._ends, strict=True):
+            axis = self.field.axes[k]
+            line = np.linspace(line[0], line[-1], len(line)) if axis.is_even else line
+            lines.append(replace(axis, centers=line, given=True).padded(*ends).centers)
+        return lines
+
+    @cached_property
+    def values(self) -> Array:
+        """With NaN in the gaps and in the pad."""
+        return np.pad(self.field.values, self._ends, constant_values=np.nan)
 
     @cached_property
     def known(self) -> Array:
-        return inside(self.domain, self.centres) & ~np.isnan(self.values)
+        return ~np.isnan(self.values) & (inside(self.kept, self.centres) if self.kept else True)
 
     @cached_property
     def wanted(self) -> Array:
@@ -60,55 +106,41 @@ class FieldExperiment(Experiment):
 
     @property
     def unpadded(self) -> tuple[slice, ...]:
-        ends = zip(self.pad, self.values.shape, strict=False)
+        ends = zip(self._ends, self.cells, strict=True)
         return tuple(slice(before, count - after) for (before, after), count in ends)
-
-    @property
-    def has_fit(self) -> bool:
-        """Whether it is one field on an even grid, for which `extend` gives a function."""
-        return not {"axes", "coordinates"} & set(self.options)
 
     @cached_property
     def outlined(self) -> bool:
         edges = sum(np.count_nonzero(np.diff(self.known, axis=axis)) for axis in range(self.ndim))
-        return int(edges) <= _MAX_OUTLINE_EDGES * (self.values.shape[-1] if self.ndim == 3 else 1)
+        return int(edges) <= _MAX_OUTLINE_EDGES * (self.cells[-1] if self.ndim == 3 else 1)
 
     def at(self, cells: Array, axes: Sequence[Array]) -> Array:
-        """The cells under the points of a tensor grid."""
-        indices = [
-            ((line - low) / (high - low) * count).astype(int).clip(0, count - 1)
-            for line, (low, high), count in zip(axes, self.box, cells.shape, strict=True)
-        ]
-        return cells[np.ix_(*indices)]
+        """The cells nearest to the points of a tensor grid."""
+        return _nearest(cells, self.centres, axes)
 
-    def arguments(self) -> dict[str, Any]:
-        """The keyword arguments of `extend`, apart from the masks."""
-        axes = self.options.get("axes", range(self.ndim))
-        return {**self.options, **({"pad": [self.pad[k] for k in axes]} if self.pad else {})}
-
-    def fill(self, notes: list[str], **wishes: Any) -> Any:
-        own = self.unpadded
-        wishes |= {"known": self.known[own], "where": self.wanted[own]}
-        with noted(notes.append):
-            return fill_layers(self.values[own], **self.arguments(), **wishes)
+    def masked_options(self, **wishes: Any) -> FillOptions:
+        """The options with the holes and with "Only where", as masks of the stored field."""
+        known, where = (
+            self.field.as_stored(mask[self.unpadded]) if given else None
+            for mask, given in ((self.known, self.kept), (self.wanted, self.where))
+        )
+        return replace(self.options, known=known, where=where, **wishes)
 
     def seconds(self) -> float:
-        return _SECONDS_PER_CELL * self.values.size
+        return _SECONDS_PER_CELL * math.prod(self.cells)
 
     def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
         if not self.known.any():
             raise InputError("No known cell is left. Undo, or draw a larger shape.", "domain")
-        started, notes = time.perf_counter(), list[str]()
-        (filled,), fit, _ = self.fill(notes, return_fit=self.has_fit, progress=progress)
-        seconds = time.perf_counter() - started
-        if fit is None:  # the coefficients are then those of the picture
-            with noted(lambda _: None):
-                fit = fill_layers(filled, smoothing=0, return_fit=True, progress=progress).fit
-        fit = self._in_coordinates(fit, self.pad if self.has_fit else ())
-        fit.seconds, fit.samples, fit.notes = seconds, int(self.known.sum()), tuple(notes)
+        started = time.perf_counter()
+        filling = Filling([self.field], [self.masked_options(progress=progress)])
+        result, fit = filling.result_and_picture(self.known)
+        filled, notes = result.plan.output.upright(result.arrays[0]), tuple(filling.notes)
+        fit = self._in_coordinates(fit)
+        fit.seconds, fit.notes = time.perf_counter() - started, tuple(filling.doubts)
         errors = self.errors(filled, self.values, self.known)
         if np.isnan(errors).all():
-            return FieldOutcome(self, fit, math.nan, filled, math.nan)
+            return FieldOutcome(self, fit, math.nan, filled, math.nan, notes)
         cell = np.unravel_index(np.nanargmax(errors), errors.shape)
         return FieldOutcome(
             self,
@@ -116,6 +148,7 @@ class FieldExperiment(Experiment):
             float(errors[cell]),
             filled,
             float(np.sqrt(np.nanmean(errors**2))),
+            notes,
             worst=tuple(float(line[k]) for line, k in zip(self.centres, cell, strict=True)),
             scale=float(np.abs(self.values[~np.isnan(errors)]).max()),
         )
@@ -123,8 +156,7 @@ class FieldExperiment(Experiment):
     def errors(self, filled: Array, truth: Array, known: Array) -> Array:
         """In the hidden cells, and NaN elsewhere. Angles differ by the shorter way round."""
         errors = np.abs(filled - truth)
-        if unit := self.options.get("angles"):
-            turn = 360 if unit == "degrees" else 2 * math.pi
+        if turn := self.plan.rules.turn:
             errors = np.minimum(errors % turn, -errors % turn)
         return np.where(known, np.nan, errors)
 
@@ -134,31 +166,27 @@ class FieldExperiment(Experiment):
     def coarser(self) -> list[Experiment]:
         rungs: list[Experiment] = []
         rung = self
-        while (rung := rung._halved()).values.size >= _FEWEST_CELLS:
+        while math.prod((rung := rung._halved()).cells) >= _FEWEST_CELLS:
             rungs.append(rung)
         return rungs
 
     def _halved(self) -> FieldExperiment:
-        options, pad = dict(self.options), tuple((a // 2, b // 2) for a, b in self.pad)
-        spread = len(options.get("axes", self.box))
-        for name, factor in {"smoothing": 2, "max_distance": 2, "max_gap": 2**spread}.items():
-            if options.get(name):
-                options[name] /= factor
-        if lines := options.get("coordinates"):
-            options["coordinates"] = {axis: line[::2] for axis, line in lines.items()}
-        values = self.values[self.unpadded][(slice(None, None, 2),) * self.ndim]
-        return replace(self, values=with_pad(values, pad), options=options, pad=pad)
+        field, options = self.field, self.options
+        factors = {"smoothing": 2, "max_distance": 2, "max_gap": 2 ** len(self.plan.layout.axes)}
+        changes = {k: getattr(options, k) / by for k, by in factors.items() if getattr(options, k)}
+        changes["pad"] = {k: (a // 2, b // 2) for k, (a, b) in (options.pad or {}).items()} or 0
+        index = tuple(slice(None, None, 1 + (count > 2)) for count in field.data.shape)
+        axes = (replace(a, centers=a.centers[i]) for a, i in zip(field.axes, index, strict=True))
+        field = replace(field, data=field.data[index], axes=tuple(axes), locked=None)
+        return replace(self, field=field, options=replace(options, **changes))
 
-    def _in_coordinates(self, fit: Approximation, pad: Pad) -> Approximation:
-        """`extend` gives a function of the indices, which start after the ``pad``."""
-        first = [before + 0.5 for before, _ in pad or [(0, 0)] * self.ndim]
+    def _in_coordinates(self, fit: Approximation) -> Approximation:
+        """The engine gives a function that counts even cells across the box."""
         box = tuple(
-            (low + (high - low) * (start + k) / count, low + (high - low) * (end + k) / count)
-            for (low, high), count, k, (start, end) in zip(
-                self.box, self.values.shape, first, fit.box, strict=True
-            )
+            (low + (high - low) * (start + 0.5) / count, low + (high - low) * (end + 0.5) / count)
+            for (low, high), count, (start, end) in zip(self.box, self.cells, fit.box, strict=True)
         )
-        return moved(fit, box, Raster(self.known, self.box))
+        return moved(fit, box, _region(self.known, self.centres, self.box))
 
 
 @dataclass(frozen=True)
@@ -168,13 +196,16 @@ class FieldOutcome(Outcome):
     experiment: FieldExperiment
     filled: Array
     rms_error: float
+    notes: tuple[str, ...]  # all of them; the fit has those that are doubts
 
     @cached_property
     def calibrated(self) -> tuple[Array, list[str]]:
         """Each cell's standard error, and the doubts about it. It costs a few more fills."""
-        notes: list[str] = []
-        errors = self.experiment.fill(notes, return_std=True).arrays[1]
-        return errors, [note for note in notes if note not in self.fit.notes]
+        experiment = self.experiment
+        filling = Filling([experiment.field], [experiment.masked_options(return_std=True)])
+        (result,) = filling.results()
+        doubts = [note for note in filling.doubts if note not in self.notes]
+        return result.plan.output.upright(result.arrays[1]), doubts
 
     def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
         experiment = self.experiment
@@ -191,19 +222,34 @@ class FieldOutcome(Outcome):
         return self.experiment.at(self.calibrated[0], axes)
 
 
-def with_pad(values: Array, pad: Pad) -> Array:
-    return np.pad(values, pad, constant_values=np.nan) if pad else values
-
-
-def known_region(values: Array, box: Bounds) -> Domain:
+def known_region(field: Field) -> Domain:
     """Where a field has values. Refuses what the dashboard cannot show."""
-    if values.ndim > 3:
+    if len(field.order) > 3:
         raise InputError(
-            f"The field has {values.ndim} axes, and the dashboard shows up to 3. "
+            f"The field has {len(field.order)} axes, and the dashboard shows up to 3. "
             "Fill it with the command `waveext extend`.",
             "file",
         )
-    gaps = np.isnan(values)
+    gaps = np.isnan(field.values)
     if gaps.all():
-        raise InputError("The field has no known cell. Check the no-data value.", "file")
-    return Raster(~gaps, box) if gaps.any() else Box(box)
+        raise InputError(f"In {field.name}, every cell is missing. Check No-data.", "file")
+    return _region(~gaps, field.coordinates, field.bounds) if gaps.any() else Box(field.bounds)
+
+
+def _region(cells: Array, centres: Sequence[Array], box: Bounds) -> Domain:
+    """Cells of any widths as a domain, which is made of even ones."""
+    lines = []
+    for line, (low, high) in zip(centres, box, strict=True):
+        steps, count = np.diff(line), len(line)
+        if count > 2 and np.ptp(steps) > steps.mean() / 4:
+            finest = 2 * (high - low) / steps[steps > 0].min()
+            count = max(count, int(min(finest, _MOST_SHOWN[len(box)])))
+        lines.append(low + (high - low) * (np.arange(count) + 0.5) / count)
+    even = _nearest(cells, centres, lines)
+    return Raster(even if even.any() else cells, box)
+
+
+def _nearest(cells: Array, centres: Sequence[Array], axes: Sequence[Array]) -> Array:
+    walls = ((line[1:] + line[:-1]) / 2 for line in centres)
+    indices = (own.searchsorted(line, "right") for own, line in zip(walls, axes, strict=True))
+    return cells[np.ix_(*indices)]

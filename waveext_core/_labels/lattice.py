@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,3 +75,21 @@ def _steps_from_first(centers: Array, most: float) -> Array | None:
     step = (centers[-1] - centers[0]) / steps[-1]
     fits = np.abs(centers - centers[0] - steps * step).max() <= _SLACK * step
     return steps.astype(int) if fits else None
+
+
+def laid_out(lattice: Lattice, directions: Sequence[str]) -> tuple[list[Array], Array]:
+    """The grid as a picture, with z first, then y from the top down, then x.
+
+    The results are the centres along each of its axes, and the flat cell of each row.
+    """
+    flips = [slice(None, None, -1 if key == "y" else 1) for key in directions]
+    cells = np.arange(math.prod(lattice.shape)).reshape(lattice.shape[::-1])
+    lines = [centers[flip] for centers, flip in zip(lattice.centers, flips, strict=True)]
+    return lines[::-1], cells.T[tuple(flips)].ravel()[lattice.cells]
+
+
+def on_cells(shape: Sequence[int], cells: Array, values: Array) -> tuple[Array, Array]:
+    """The rows' values on the grid, and the rows whose cell another row gives another value."""
+    data, known = np.full(shape, np.nan, np.result_type(values, np.float32)), ~np.isnan(values)
+    data.flat[cells[known]] = values[known]
+    return data, np.flatnonzero(known & (data.flat[cells] != values))
