@@ -44,10 +44,15 @@ def serving(*arguments, timed=True):
             with open(errors.name, errors="replace") as file:
                 return file.read()
 
+        def tracebacks(start):
+            """The log from there on, if it has one. Pages closed in mid-message do not count."""
+            text = re.sub(r"(?s)Task exception.*?\.WebSocketClosedError\n", "", log()[start:])
+            return text if "Traceback" in text else ""
+
         try:
             address = re.search(r"http://\S+", process.stdout.readline())
             assert address, f"The server did not start:\n{log()}"
-            process.url, process.log = address[0], log
+            process.url, process.log, process.tracebacks = address[0], log, tracebacks
             yield process
         finally:
             process.terminate()

@@ -1,7 +1,6 @@
 """Fixtures for the tests that drive the dashboard in a browser."""
 
 import os
-import re
 import shutil
 
 import pytest
@@ -49,10 +48,14 @@ def visit(browser):
 
 
 @pytest.fixture
-def dashboard(server, visit):
-    """A blank page at 1440×900 for the shared server, which must log no traceback."""
+def quiet_server(server):
+    """The shared server, which must log no traceback."""
     logged = len(server.log())
-    yield visit(server.url)
-    # Tornado also logs one for each page that closes while a message is on its way.
-    log = re.sub(r"(?s)Task exception.*?\.WebSocketClosedError\n", "", server.log()[logged:])
-    assert "Traceback" not in log, log
+    yield server
+    assert not server.tracebacks(logged)
+
+
+@pytest.fixture
+def dashboard(quiet_server, visit):
+    """A blank page at 1440×900 for the shared server."""
+    return visit(quiet_server.url)

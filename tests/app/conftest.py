@@ -99,9 +99,9 @@ class Screen:
         callbacks[0].args["inbox"].tags = [json.dumps(message), next(_SERIAL)]
 
     def pen(self, **message):
-        self.send(
-            self.model("approximation").js_event_callbacks["mouseenter"], {"serial": 0} | message
-        )
+        callbacks = self.model("approximation").js_event_callbacks["mouseenter"]
+        pen = [each for each in callbacks if each.args["inbox"].name == "approximation.pen"]
+        self.send(pen, {"serial": 0} | message)
         self.store.wait(120)
 
     def upload(self, kind, name, content):

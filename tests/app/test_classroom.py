@@ -16,7 +16,7 @@ from waveext_app.bench.classroom import SLOW_FORMULA, arrive, change, formula, s
 from waveext_app.bench.classroom.server import Server
 from waveext_app.bench.classroom.visitor import Visitor
 from waveext_app.views import session, timing
-from waveext_app.work import store
+from waveext_app.work import solving
 from waveext_app.work.placement import solve
 from waveext_core._solvers.cascade import cache
 
@@ -83,7 +83,7 @@ def in_process(monkeypatch):
 
 def test_a_slow_browser_gets_its_result_and_nothing_outlives_its_session(in_process, monkeypatch):
     connected = threading.Event()
-    monkeypatch.setattr(store, "solve", lambda *task: connected.wait(60) and solve(*task))
+    monkeypatch.setattr(solving, "solve", lambda *task: connected.wait(60) and solve(*task))
 
     async def visit(url, stores):
         visitor = await Visitor.connect(url, function=formula(7))

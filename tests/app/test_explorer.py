@@ -12,6 +12,7 @@ from bokeh.io import curdoc
 
 import waveext_core as wx
 from waveext_app import Explorer, explorer
+from waveext_app.plots import load_charts
 
 RING = wx.Disk((10, -5), 2) - wx.Disk((10, -5), 0.5)
 
@@ -127,7 +128,8 @@ def test_the_other_views_render(explore, name):
 
 
 def test_holoviews_plots_are_not_kept_by_the_global_document(explore):
-    before = len(curdoc().session_destroyed_callbacks)
+    with load_charts()._RENDERING:  # an earlier test may still be drawing
+        before = len(curdoc().session_destroyed_callbacks)
     made = explore(n=8)
     made.view("wavelets")
     made._store.wait(60, everything=True)

@@ -69,10 +69,10 @@ def test_odd_coordinates_are_pointed_out(explorer):
     xr = pytest.importorskip("xarray")
     days = np.arange(12).astype("datetime64[D]").astype("datetime64[ns]")
     explorer.update(xr.DataArray(HOLED, {"time": days, "x": np.arange(20) ** 2}, ("time", "x")))
-    (uneven,) = remarks(explorer._store.library.field(explorer._store.state))
+    (uneven,) = remarks(explorer._store.kind.field)
     assert "along x are uneven" in uneven
     explorer.update(xr.DataArray(HOLED, {"site": list("abcdefghijkl")}, ("site", "x")))
-    (counted,) = explorer._store.library.field(explorer._store.state).notes
+    (counted,) = explorer._store.kind.field.notes
     assert "site are not numbers" in counted
 
 

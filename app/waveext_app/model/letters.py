@@ -9,11 +9,11 @@ from functools import lru_cache
 from waveext_core import InputError
 
 from ..engine import free_letters, with_values
-from .link_fields import MAX_LETTERS
-from .state import INEQUALITY, State
+from .state import INEQUALITY, MAX_LETTERS, State
 
 _FIRST_VALUE = 1.0
 _FIRST_RANGE = (-10.0, 10.0)
+_NARROWEST, _FURTHEST = 1e-6, 1e12  # of a range that a link can hold
 
 
 @lru_cache(maxsize=256)
@@ -74,3 +74,17 @@ def with_letter(
         params=tuple((name, values[name]) for name in letters),
         ranges=tuple((n, spans[n]) for n in letters if spans.get(n, _FIRST_RANGE) != _FIRST_RANGE),
     )
+
+
+def with_end(state: State, letter: str, side: int, end: float) -> State:
+    """Move the low (0) or the high (1) end of a range. One that passes the other takes it along."""
+    low, high = range_of(state, letter)
+    width = max(high - low, abs(end) / 1000)
+    if side == 0:
+        low, high = end, high if high - end >= _NARROWEST else end + width
+    else:
+        low, high = low if end - low >= _NARROWEST else end - width, end
+    low, high = max(low, -_FURTHEST), min(high, _FURTHEST)
+    if high - low < _NARROWEST:
+        raise ValueError(f"expected a number below {_FURTHEST:g} in size")
+    return with_letter(state, letter, min(max(value_of(state, letter), low), high), (low, high))

@@ -9,12 +9,13 @@ from typing import Any
 from urllib.parse import quote, unquote, urlencode
 
 from ..engine import GALLERY
-from .link_fields import BY_LETTER, CODECS, MAX_LETTERS, Codec
-from .state import State
+from .codecs import Codec
+from .state import MAX_LETTERS, SETTINGS, State
 
 VERSION = 1
 MAX_LENGTH = 30_000
-_ALWAYS_WRITTEN = ("domain", "function", "wavelet", "solver", "n")
+_CODECS = {name: each.codec for name, each in SETTINGS.items() if not each.prefix}
+_BY_LETTER = {each.prefix: (name, each.codec) for name, each in SETTINGS.items() if each.prefix}
 _PINNED = "pinned."
 _MAX_COMPLAINT = 200
 _LETTER = re.compile(r"[^\W\d]\w{0,15}")
@@ -59,7 +60,7 @@ def unknown_names(query: str) -> list[str]:
 
 
 def _is_known(name: str) -> bool:
-    return name in CODECS or name.startswith(tuple(BY_LETTER))
+    return name in _CODECS or name.startswith(tuple(_BY_LETTER))
 
 
 def from_texts(texts: Mapping[str, str]) -> tuple[State, list[str]]:
@@ -79,10 +80,10 @@ def _written(state: State) -> dict[str, str]:
     start = replace(State.start(state.dimension), dimension=2)
     texts = {
         name: codec.write(getattr(state, name))
-        for name, codec in CODECS.items()
-        if name in _ALWAYS_WRITTEN or getattr(state, name) != getattr(start, name)
+        for name, codec in _CODECS.items()
+        if SETTINGS[name].always_written or getattr(state, name) != getattr(start, name)
     }
-    for prefix, (field, codec) in BY_LETTER.items():
+    for prefix, (field, codec) in _BY_LETTER.items():
         texts |= {prefix + letter: codec.write(value) for letter, value in getattr(state, field)}
     return texts
 
@@ -100,8 +101,8 @@ def _read(texts: Mapping[str, str]) -> tuple[State, list[str]]:
                 complaints.append(f"{name}: {reason[:_MAX_COMPLAINT]}")
         return found
 
-    values = read(CODECS)
-    for prefix, (field, codec) in BY_LETTER.items():
+    values = read(_CODECS)
+    for prefix, (field, codec) in _BY_LETTER.items():
         names = sorted(name for name in texts if name.startswith(prefix))
         good = [name for name in names if _LETTER.fullmatch(name.removeprefix(prefix))]
         if len(good) < len(names) or len(good) > MAX_LETTERS:

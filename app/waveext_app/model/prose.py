@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -38,6 +39,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
 _MARKDOWN.use(dollarmath_plugin, renderer=_mathml, allow_labels=False)
 
 
+@lru_cache(maxsize=64)
 def to_html(text: str) -> str:
     return nh3.clean(
         _MARKDOWN.render(text),

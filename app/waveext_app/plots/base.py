@@ -29,7 +29,7 @@ from bokeh.palettes import Inferno256, Viridis256
 from colorcet import b_diverging_bwr_40_95_c42 as diverging
 
 from ..engine import Array
-from ..resources import static
+from .inbox import returning
 
 BLUE, ORANGE, GREEN, GREY = "#2f7de1", "#dd6f0b", "#14996b", "#848e9c"
 SERIES = (BLUE, ORANGE, GREEN, "#cf4f9b", "#8f6be0", "#1499b3", "#a88a00", "#e0483e", GREY)
@@ -38,7 +38,6 @@ VALUES, MAGNITUDES, SIGNED = Viridis256, Inferno256, tuple(diverging)
 
 _ON_LIGHT_AND_DARK = "#737f8f"
 FONT = "system-ui, Helvetica, Arial, sans-serif"
-NUMBERS = static("numbers.js")
 NOTE_STYLE: dict[str, Any] = {
     "text_font_size": "12px",
     "text_color": DARK,
@@ -56,13 +55,14 @@ CHART_BORDERS: dict[str, Any] = {"min_border_left": 44, "min_border_bottom": 38}
 def new_plot(name: str, x_label: str, y_label: str, *, log: str = "", grid: bool = True) -> Plot:
     """An empty plot; ``log`` names the logarithmic axes, as in ``"xy"``."""
     plot = Plot(
-        x_range=Range1d(start=10, end=1e6) if "x" in log else Range1d(),
-        y_range=Range1d(start=1e-3, end=10) if "y" in log else Range1d(),
+        x_range=Range1d(),
+        y_range=Range1d(),
         x_scale=LogScale() if "x" in log else LinearScale(),
         y_scale=LogScale() if "y" in log else LinearScale(),
         below=[LogAxis() if "x" in log else LinearAxis()],
         left=[LogAxis() if "y" in log else LinearAxis()],
     )
+    reset_ranges(plot)
     if grid:
         plot.center = [Grid(dimension=0, axis=axes(plot)[0]), Grid(dimension=1, axis=axes(plot)[1])]
     dress(plot, name, x_label, y_label)
@@ -120,8 +120,8 @@ class Numbers:
 
     def __init__(self) -> None:
         self.ticker = AdaptiveTicker(num_minor_ticks=0)
-        self.ticks = CustomJSTickFormatter(code=f"{NUMBERS}return tick_text(tick, log)")
-        self.hover = CustomJSHover(code=f"{NUMBERS}return hover_text(value, log)")
+        self.ticks = CustomJSTickFormatter(code=returning("numbers.js", "tick_text(tick, log)"))
+        self.hover = CustomJSHover(code=returning("numbers.js", "hover_text(value, log)"))
         self._logarithmic: bool | None = None
         self.use(logarithmic=False)
 
@@ -158,13 +158,12 @@ class Key:
     It is a glyph: Bokeh can throw, and the page freeze, if a plot on screen gains an annotation.
     """
 
-    def __init__(self, plot: Plot, *, right: bool = False, bottom: bool = False) -> None:
-        self._bottom = bottom
+    def __init__(self, plot: Plot, *, right: bool = False) -> None:
         self._source = ColumnDataSource(
             {"text": [], "colour": [], "down": []}, name=f"{plot.name}.key"
         )
         self._labels = Text(
-            y=int(not bottom),
+            y=1,
             y_offset="down",
             text="text",
             text_color="colour",
@@ -183,15 +182,44 @@ class Key:
 
     def show(self, lines: Sequence[tuple[str, str]]) -> None:
         """Each line is a text and its colour."""
-        top = -_KEY_LINE * (len(lines) + 1) if self._bottom else 6
         # Rows are blanked, not removed: Bokeh throws if coloured texts get fewer twice in a row.
         lines = [*lines, *[("", GREY)] * (len(self._source.data["text"]) - len(lines))]
         set_data(
             self._source,
             text=[text for text, _ in lines],
             colour=[colour for _, colour in lines],
-            down=[top + _KEY_LINE * row for row in range(len(lines))],
+            down=[6 + _KEY_LINE * row for row in range(len(lines))],
         )
+
+
+class KeyAbove:
+    """A legend in one line above the frame, for a plot that has no free corner."""
+
+    def __init__(self, plot: Plot, entries: Sequence[tuple[str, str, int]]) -> None:
+        """Each entry is a text, its colour, and its distance in pixels from the frame's left."""
+        texts, colours, offsets = map(list, zip(*entries, strict=True))
+        self._texts = texts
+        self._source = ColumnDataSource(
+            {"text": [""] * len(texts), "colour": colours, "across": offsets},
+            name=f"{plot.name}.key",
+        )
+        labels = Text(
+            x=0,
+            y=1,
+            x_offset="across",
+            y_offset=-7,
+            text_color="colour",
+            text_font=value(FONT),
+            text_font_size="11px",
+            text_font_style="bold",
+        )
+        _add_to_frame(plot, self._source, labels)
+        plot.min_border_top = _KEY_LINE + 6
+
+    def show(self, count: int) -> None:
+        """Only the first so many entries."""
+        texts = [text * (index < count) for index, text in enumerate(self._texts)]
+        set_data(self._source, **dict(self._source.data) | {"text": texts})
 
 
 class Notes:
@@ -213,6 +241,11 @@ class Notes:
             text=[corners[corner] for corner in used],
             anchor=used,
         )
+
+
+def frame_range(plot: Plot) -> Any:
+    """The range that holds a plot's notes and key in its corners."""
+    return plot.extra_x_ranges["frame"]
 
 
 def _add_to_frame(plot: Plot, source: ColumnDataSource, text: Text) -> None:
@@ -248,6 +281,13 @@ def clear_data(*sources: ColumnDataSource) -> None:
     for source in sources:
         if any(len(column) for column in source.data.values()):
             source.data = {name: [] for name in source.data}
+
+
+def reset_ranges(plot: Plot) -> None:
+    """As those of a new plot, so that an empty one keeps no trace of what it showed."""
+    is_log = [isinstance(scale, LogScale) for scale in (plot.x_scale, plot.y_scale)]
+    set_range(plot.x_range, *((10, 1e6) if is_log[0] else (0, 1)))
+    set_range(plot.y_range, *((1e-3, 10) if is_log[1] else (0, 1)))
 
 
 def set_range(target: Any, low: float, high: float) -> None:

@@ -20,7 +20,12 @@ from .raster import Raster
 
 _COLOURS = dict(zip(PLACES, (base.BLUE, base.ORANGE, base.GREEN), strict=True))
 _MARKERS = dict(zip(PLACES, ("circle", "triangle", "square"), strict=True))
-_SYMBOLS = dict(zip(PLACES, "●▲■", strict=True))
+_KEY = [
+    ("● inside", base.BLUE, -38),
+    ("▲ boundary", base.ORANGE, 18),
+    ("■ outside", base.GREEN, 96),
+    ("▼ lower", base.GREY, 161),
+]
 _ROUNDING = 1e-14
 _BELOW_FINEST = 1e-4
 _SHIFTS = dict(zip(PLACES, (-0.2, 0.0, 0.2), strict=True))
@@ -50,7 +55,7 @@ class SpectrumPlot:
         )
         tooltips = [("level", "@level"), ("wavelets", "@count @place"), ("largest", "@y{%.2e}")]
         plot.add_tools(HoverTool(renderers=[peaks], tooltips=tooltips, formatters={"@y": "printf"}))
-        self._key = base.Key(plot, bottom=True)
+        self._key = base.KeyAbove(plot, _KEY)
 
     def show(self, groups: Sequence[Group]) -> None:
         xs = [group.level + _SHIFTS[group.place] for group in groups]
@@ -88,11 +93,12 @@ class SpectrumPlot:
         self._ticker.interval = next(k for k in (1, 2, 5, 10) if groups[-1].level <= 10 * k)
         base.set_range(self.model.x_range, -0.5, groups[-1].level + 0.5)
         base.set_range(self.model.y_range, low, high)
-        key = [(f"{_SYMBOLS[p]} {p}", _COLOURS[p]) for p in PLACES]
-        self._key.show(key + [("▼ below the axis", base.GREY)] * (min(peaks) <= low))
+        self._key.show(len(PLACES) + (min(peaks) <= low))
 
     def clear(self) -> None:
         base.clear_data(self._dots, self._lines, self._peaks)
+        base.reset_ranges(self.model)
+        self._key.show(0)
 
 
 def _axis(groups: Sequence[Group]) -> tuple[float, float]:
@@ -142,3 +148,6 @@ class MapPlot:
     def clear(self) -> None:
         self._raster.clear()
         base.clear_data(self._dividers, self._mark)
+        base.reset_ranges(self.model)
+        for axis in base.axes(self.model):
+            axis.axis_label = ""

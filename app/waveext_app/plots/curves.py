@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Line, Plot, Range1d, VArea, VStrip
+from bokeh.models import ColumnDataSource, Line, Plot, VArea, VStrip
 
 from ..model.experiments.pictures import Picture
 from . import base
@@ -17,7 +17,6 @@ class Curves:
             ColumnDataSource({"x": [], "y": []}, name=f"{plot.name}.{name}")
             for name in ("curve", "exact", "other")
         )
-        self.heights = Range1d()
         strip = VStrip(fill_color=base.BLUE, fill_alpha=0.12, line_color=base.BLUE, line_alpha=0.5)
         plot.add_glyph(intervals, strip)
         plot.add_glyph(self._other, Line(line_color=base.GREY, line_width=1.5))
@@ -34,7 +33,7 @@ class Curves:
         self._key.show([("— fit", base.BLUE), *key] if key and picture.exact is not None else key)
         self._show_band(picture)
         room = 0.12 + 0.08 * len(key)
-        base.set_range(self.heights, low - (high - low) / 10, high + (high - low) * room)
+        base.set_range(self._plot.y_range, low - (high - low) / 10, high + (high - low) * room)
         ends, x = np.reshape(picture.outline, (-1, 2)), picture.axes[0]
         base.set_data(self._intervals, x0=ends[:, 0], x1=ends[:, 1])
         self._fit.data = {"x": x, "y": picture.values}

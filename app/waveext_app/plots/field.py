@@ -2,71 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from bokeh.models import (
-    ColumnDataSource,
-    CustomJS,
-    HoverTool,
-    Line,
-    PanTool,
-    Range1d,
-    WheelZoomTool,
-)
+from bokeh.events import Pan, RangesUpdate
+from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Line, PanTool, WheelZoomTool
 
-from ..engine import Bounds
+from ..engine import AXIS_NAMES, Bounds
 from ..model.experiments.pictures import STANDARD_ERROR, Picture
 from ..model.experiments.slices import Slices
 from . import base
 from .curves import Curves
+from .inbox import script
 from .marks import Marks
 from .raster import Raster
 from .slices import SidePlots
-
-_ZOOM_STEPS = 100_000
-
-
-class Viewport:
-    """The ranges of plots that zoom together. Lengths along x and y look alike."""
-
-    def __init__(self) -> None:
-        self.ranges = Range1d(), Range1d()
-        self.box: Bounds | None = None
-        self._whole: Bounds | None = None
-
-    def aim(self, box: Bounds, extent: Bounds, whole: Bounds | None = None) -> None:
-        """Only a new box moves the view, so that a late picture cannot undo the visitor's zoom.
-
-        ``whole`` is all that is drawn, if that is more than the box.
-        """
-        whole = whole or box
-        if (box, whole) != (self.box, self._whole):
-            self.box, self._whole = box, whole
-            seen = whole if extent == box else extent
-            pairs = zip(self.ranges, _square(whole), _square(seen), strict=False)
-            for target, (low, high), (start, end) in pairs:
-                target.bounds = low, high  # first, or the browser clamps the ends to the old box
-                target.update(start=start, end=end)
-
-    def zoom(self, spans: Sequence[Sequence[float]]) -> tuple[float, ...]:
-        """The visible part of the box in fractions of it, or nothing if all is visible."""
-        fractions: list[float] = []
-        for (low, high), span in zip(self.box or (), spans, strict=False):
-            start, end = _ZOOM_STEPS * np.clip((np.array(span) - low) / (high - low), 0, 1)
-            fractions += [math.floor(start) / _ZOOM_STEPS, math.ceil(end) / _ZOOM_STEPS]
-        widths = np.diff(fractions)[::2]
-        return () if (widths > 0.999).all() or (widths <= 0).any() else tuple(fractions)
+from .viewport import Viewport
 
 
 class FieldPlot:
-    def __init__(self, name: str, viewport: Viewport | None = None, *, pans: bool = True) -> None:
+    def __init__(self, name: str) -> None:
         self.model = plot = base.new_plot(name, "", "", grid=False)
         plot.update(**base.MAP_BORDERS)
-        self.viewport = viewport or Viewport()
-        plot.x_range, plot.y_range = self.viewport.ranges
+        self.viewport = Viewport(plot)
         self.picture: Picture | None = None
         self._numbers = base.Numbers()
         # Not a module: Bokeh would pause to import it while it builds a tab, and a widget that
@@ -89,17 +47,28 @@ class FieldPlot:
             {"ticker": axis.ticker, "formatter": axis.formatter} for axis in base.axes(plot)
         ]
         self._navigation: list[Any] = []
-        if viewport is not None:
-            self._navigation = [WheelZoomTool(maintain_focus=False, zoom_on_axis=False)]
-            self._navigation += [PanTool()] if pans else []
-            plot.add_tools(*self._navigation)
-            plot.toolbar.active_scroll = self._navigation[0]
+        self.clear()
+
+    def allow_zooming(
+        self, together: Sequence[FieldPlot], inbox: Any = None, *, pans: bool = True
+    ) -> None:
+        """``together`` includes this plot. The ``inbox`` hears what is in view."""
+        plot = self.model
+        self._navigation = [WheelZoomTool(maintain_focus=False, zoom_on_axis=False)]
+        self._navigation += [PanTool()] if pans else []
+        plot.add_tools(*self._navigation)
+        plot.toolbar.active_scroll = self._navigation[0]
+        models = [each.model for each in together]
+        given = {"plot": plot, "plots": models, "corners": base.frame_range(plot)}
+        plot.js_on_event(RangesUpdate, script("zoom.js", inbox=inbox, **given))
+        if pans:  # a pan updates the ranges all along, but says so only at its end
+            plot.js_on_event(Pan, script("zoom.js", **given))
 
     def show(self, picture: Picture, palette: Sequence[str] | None = None) -> None:
         self.picture = picture
         slices = picture if isinstance(picture, Slices) else None
-        self.viewport.aim(picture.box, picture.extent, slices.sheet.bounds if slices else None)
-        self._arrange(picture, sliced=slices is not None)
+        self.viewport.show(picture.box, slices.sheet.bounds if slices else None)
+        self._arrange(picture.names, picture.quantity, picture.logarithmic, slices is not None)
         pictures = [picture, *(slices.sides if slices else ())]
         if self._curves is not None and picture.values.ndim == 1:
             self._curves.show(picture)
@@ -113,7 +82,7 @@ class FieldPlot:
             base.set_curves(self._outline, [c for shown in pictures for c in shown.outline])
         remarks = self._marks.show(pictures)
         if self._sides is not None and slices is not None:
-            has_room = picture.extent == picture.box  # the free quarter is in view
+            has_room = not self.viewport.is_zoomed  # so the free quarter is in view
             self._sides.show(slices, remarks * has_room)
             remarks *= not has_room
         across, up = picture.names if picture.values.ndim == 2 and not slices else ("", "")
@@ -123,9 +92,14 @@ class FieldPlot:
         """While there is nowhere to pan to, a finger on the plot should scroll the page."""
         self.model.toolbar.active_drag = self._navigation[-1] if allowed else None
 
-    def clear(self) -> None:
+    def clear(self, box: Bounds = ((0.0, 1.0), (0.0, 1.0))) -> None:
+        """Leave empty axes over a line or a plane."""
         self.picture = None
+        self.viewport.show(box)
+        self._arrange(tuple(AXIS_NAMES[: len(box)]), "value", False, False)
         self._empty()
+        if len(box) == 1:
+            base.set_range(self.model.y_range, 0, 1)
 
     def _empty(self) -> None:
         self._raster.clear()
@@ -134,14 +108,16 @@ class FieldPlot:
             if layer is not None:
                 layer.clear()
 
-    def _arrange(self, picture: Picture, *, sliced: bool) -> None:
+    def _arrange(
+        self, names: tuple[str, ...], quantity: str, logarithmic: bool, sliced: bool
+    ) -> None:
         """Set all that stays the same from one frame of a drag to the next."""
-        names, quantity, plot = picture.names, picture.quantity, self.model
-        if self._arranged == (wanted := (names, quantity, picture.logarithmic, sliced)):
+        plot = self.model
+        if self._arranged == (wanted := (names, quantity, logarithmic, sliced)):
             return
         self._arranged = wanted
         self._empty()
-        self._numbers.use(logarithmic=picture.logarithmic)
+        self._numbers.use(logarithmic=logarithmic)
         is_curve, ticks, labels = len(names) == 1, self._plain_ticks, ("", "")
         if is_curve:
             if self._curves is None:
@@ -149,11 +125,10 @@ class FieldPlot:
                 self._curve_hover = self._hover(self._curves.renderer, "vline")
             self._curve_hover.tooltips = [(names[0], "@x{0.[0000]}"), (quantity, "@y{custom}")]
             ticks = [ticks[0], {"ticker": self._numbers.ticker, "formatter": self._numbers.ticks}]
-            plot.y_range, labels = self._curves.heights, (names[0], quantity)
+            labels = names[0], quantity
         else:
             fields = "$x{0.[000]}", "$y{0.[000]}", "@image{custom}"
             self._image_hover.tooltips = list(zip((*names, quantity), fields, strict=True))
-            plot.y_range = self.viewport.ranges[1]
         if sliced:
             if self._sides is None:
                 self._sides = SidePlots(plot, self._raster)
@@ -173,12 +148,3 @@ class FieldPlot:
         tool.filters = {field: self._is_known}
         self.model.add_tools(tool)
         return tool
-
-
-def _square(bounds: Bounds) -> Bounds:
-    """The bounds padded to equal lengths, unless that would leave a sliver."""
-    lengths = [high - low for low, high in bounds]
-    side = max(lengths)
-    if side > 5 * min(lengths):
-        return bounds
-    return tuple(((low + high - side) / 2, (low + high + side) / 2) for low, high in bounds)

@@ -8,17 +8,11 @@ from typing import Any
 
 from bokeh.models import ColumnDataSource, CustomJS
 
-from ..resources import static
-
-_SEND = """
-function send(inbox, message) {
-  inbox.tags = [JSON.stringify(message), Math.random()]
-}
-"""
+from ..resources import module
 
 
 def inbox(receive: Callable[[Any], object]) -> ColumnDataSource:
-    """A model that scripts write to with ``send``. It works on a server and in a notebook alike."""
+    """A model that scripts write to with inbox.js. It works on a server and in a notebook alike."""
     model = ColumnDataSource()
 
     def changed(attr: str, old: Any, new: Any) -> None:
@@ -28,6 +22,11 @@ def inbox(receive: Callable[[Any], object]) -> ColumnDataSource:
     return model
 
 
-def script(*names: str, **arguments: Any) -> CustomJS:
-    """One module made of these files of the static folder, with ``send`` in scope."""
-    return CustomJS(code="".join(map(static, names)) + _SEND, args=arguments, module=True)
+def script(name: str, **arguments: Any) -> CustomJS:
+    """A callback that is the default export of a module in the static folder."""
+    return CustomJS(code=f"export default {module(name)}.default", args=arguments, module=True)
+
+
+def returning(name: str, call: str) -> str:
+    """The body of a function that returns a call of a module's export, for ticks and the like."""
+    return f"return {module(name)}.{call}"

@@ -23,22 +23,10 @@ from bokeh.models import (
 from bokeh.transform import transform
 
 from ..engine import Array, Bounds
-from ..resources import static
 from . import base
+from .inbox import returning
 
 _COLUMNS = ("image", "x", "y", "dw", "dh", "low", "high", "log", "below")
-_LIMITS = """const [low, high, log, below] = ["low", "high", "log", "below"].map(
-  (name) => source.data[name][0])
-"""
-_TICKS = """if (low === undefined) return []
-const ticks = nice.get_ticks_no_defaults(low, high, 0, log ? 4 : 5).major
-  .filter((tick) => low <= tick && tick <= high && (!log || Number.isInteger(tick)))
-  .map((tick) => (tick - low) / (high - low))
-return below ? [0, ...ticks.filter((tick) => tick > 0.16)] : ticks"""
-_LABEL = """const value = low + tick * (high - low)
-const text = tick_text(Math.abs(value) < 1e-9 * (high - low) ? 0 : value, log)
-if (tick > 0.97) return text + " ".repeat(text.length)  // moves it in from the plot's edge
-return below && tick == 0 ? `≤${text}` : text"""
 
 
 class Raster:
@@ -50,15 +38,21 @@ class Raster:
         self.bar = base.colour_bar(
             plot,
             self._mapper,
-            CustomJSTicker(major_code=_LIMITS + _TICKS, args=given | {"nice": AdaptiveTicker()}),
-            CustomJSTickFormatter(code=base.NUMBERS + _LIMITS + _LABEL, args=given),
+            CustomJSTicker(
+                major_code=returning("colour.js", "bar_ticks(source, ticker)"),
+                args=given | {"ticker": AdaptiveTicker()},
+            ),
+            CustomJSTickFormatter(
+                code=returning("colour.js", "bar_text(source, tick)"), args=given
+            ),
         )
 
     def add_layer(self, plot: Plot, name: str) -> tuple[ColumnDataSource, Any]:
         """A source of images in this palette, for `set_images`, and its renderer."""
         source = ColumnDataSource({key: [] for key in _COLUMNS}, name=name)
         colouring = CustomJSTransform(
-            v_func=static("colour.js"), args={"source": source, "mapper": self._mapper}
+            v_func=returning("colour.js", "coloured(xs, source, mapper.palette)"),
+            args={"source": source, "mapper": self._mapper},
         )
         glyph = ImageRGBA(image=transform("image", colouring), x="x", y="y", dw="dw", dh="dh")
         return source, plot.add_glyph(source, glyph, level="image")

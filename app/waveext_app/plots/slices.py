@@ -19,11 +19,9 @@ from bokeh.models import (
 
 from ..engine import AXIS_NAMES
 from ..model.experiments.slices import Sheet, Slices
-from ..resources import static
 from . import base
+from .inbox import returning
 from .raster import Raster, set_images
-
-_CODE = base.NUMBERS + static("slice_ticks.js")
 
 
 class SidePlots:
@@ -43,11 +41,12 @@ class SidePlots:
         self.ticks: list[dict[str, Any]] = [
             {
                 "ticker": CustomJSTicker(
-                    major_code=f"{_CODE}return slice_ticks(cb_data)",
-                    args={"spans": [], "nice": AdaptiveTicker()},
+                    major_code=returning("slice_ticks.js", "slice_ticks(spans, ticker, cb_data)"),
+                    args={"spans": [], "ticker": AdaptiveTicker()},
                 ),
                 "formatter": CustomJSTickFormatter(
-                    code=f"{_CODE}return slice_tick_text(tick)", args={"spans": []}
+                    code=returning("slice_ticks.js", "slice_tick_text(spans, tick)"),
+                    args={"spans": []},
                 ),
             }
             for _ in "xy"

@@ -17,9 +17,11 @@ from bokeh.models import (
     Scatter,
 )
 
+from ..model.experiments.experiment import Experiment
 from ..model.experiments.slopes import Trend, error_trend, time_trend
 from ..model.experiments.sweep import Series
 from . import base
+from .inbox import returning
 
 _FEW_DECADES = 3
 
@@ -46,7 +48,9 @@ class SweepPlot:
         self._decades = {"ticker": axis.ticker, "formatter": axis.formatter}
         self._steps = {
             "ticker": FixedTicker(ticks=[k * 10.0**p for p in range(-20, 21) for k in (1, 3)]),
-            "formatter": CustomJSTickFormatter(code=f"{base.NUMBERS}return tick_text(tick, false)"),
+            "formatter": CustomJSTickFormatter(
+                code=returning("numbers.js", "tick_text(tick, false)")
+            ),
         }
 
     def show(self, all_series: Sequence[Series], quantity: str) -> None:
@@ -55,8 +59,8 @@ class SweepPlot:
         label = "seconds" if is_time else "largest error"
         axis = base.axes(self.model)[1]
         axis.axis_label = label
-        if all_series:
-            base.axes(self.model)[0].axis_label = all_series[0].experiment.size_name
+        size_name = all_series[0].experiment.size_name if all_series else Experiment.size_name
+        base.axes(self.model)[0].axis_label = size_name
         self._hover.tooltips = [("method", "@method"), ("N", "@x{0,0}"), (label, "@y{%.3g}")]
         lines, theory, slopes, rows = [], [], [], []
         for (experiment, measured), colour in zip(all_series, base.SERIES, strict=False):
@@ -84,6 +88,9 @@ class SweepPlot:
             low, high = base.decades_around(ys, 0.1 + 0.08 * len(key))
             base.set_range(self.model.y_range, low, high)
             axis.update(**(self._decades if high > 1.1 * 10**_FEW_DECADES * low else self._steps))
+        else:
+            base.reset_ranges(self.model)
+            axis.update(**self._decades)
 
 
 def _key_lines(slopes: Sequence[tuple[str, Trend, float | None, str]]) -> list[tuple[str, str]]:

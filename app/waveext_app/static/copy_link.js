@@ -1,3 +1,5 @@
+import { send } from "./inbox.js"
+
 export default async function copy({ inbox }) {
   try {
     await navigator.clipboard.writeText(location.href)

@@ -1,9 +1,12 @@
 // What the scripts for dragging share: the pointer on a plot, and the line to Python.
+import { on_change } from "./bokeh_views.js"
+import { send } from "./inbox.js"
+
 const STEP = 3 // pixels that the pointer must travel to count as moved
 const PATIENCE = 3000 // milliseconds after which an answer is given up for lost
 
 // One message is in flight. Until Python has answered it, the newest waits and the rest are dropped.
-function connect(inbox) {
+export function connect(inbox) {
   let [serial, waiting, timer] = [0, null, null]
 
   function post(message) {
@@ -19,7 +22,7 @@ function connect(inbox) {
     if (waiting) post(waiting)
   }
 
-  inbox.properties.data.change.connect(() => inbox.data.answered?.[0] == serial && proceed())
+  on_change(inbox, "data", () => inbox.data.answered?.[0] == serial && proceed())
   return {
     move(message) {
       waiting = { ...message, moving: true }
@@ -32,26 +35,20 @@ function connect(inbox) {
 // Follows drags on a plot. A drag begins where `start` returns true; elsewhere a finger scrolls.
 // Bokeh's own gestures drop a stroke that begins with a pause, and take two quick taps in
 // different places for a double tap.
-function track(view, line, { start, move, end, cancel, hover }) {
-  const surface = view.canvas_view.events_el
+export function track(screen, line, { start, move, end, cancel, hover }) {
+  const { surface } = screen
   let last = null
 
   function locate(event) {
     const corner = surface.getBoundingClientRect()
     const [sx, sy] = [event.clientX - corner.left, event.clientY - corner.top]
-    const { x_scale, y_scale, bbox } = view.frame
-    return { sx, sy, x: x_scale.invert(sx), y: y_scale.invert(sy), inside: bbox.contains(sx, sy) }
-  }
-
-  function allow_tooltips(allowed) {
-    // Bokeh takes its tooltips away when the pointer leaves.
-    if (!allowed) surface.dispatchEvent(new PointerEvent("pointerout", { isPrimary: true }))
-    for (const tool of view.model.toolbar.inspectors) tool.setv({ active: allowed }, { sync: false })
+    const [[x, y], { left, top, width, height }] = [screen.to_data([sx, sy]), screen.frame()]
+    return { sx, sy, x, y, inside: left <= sx && sx <= left + width && top <= sy && sy <= top + height }
   }
 
   // While their height is flexible, each changed figure has the browser lay out all plots again.
   function keep_height(kept) {
-    let cards = view.el
+    let cards = screen.element
     while (cards && !cards.matches(".cards")) cards = cards.getRootNode().host
     if (cards) cards.style.minHeight = cards.style.maxHeight = kept ? getComputedStyle(cards).height : ""
   }
@@ -59,7 +56,7 @@ function track(view, line, { start, move, end, cancel, hover }) {
   function stop(action, event) {
     if (!last) return
     last = null
-    allow_tooltips(true)
+    screen.allow_tooltips(true)
     keep_height(false)
     action(event && locate(event))
   }
@@ -70,7 +67,7 @@ function track(view, line, { start, move, end, cancel, hover }) {
     if (event.button != 0 || !point.inside || !start(point, event.pointerType == "touch")) return
     last = point
     surface.setPointerCapture(event.pointerId)
-    allow_tooltips(false)
+    screen.allow_tooltips(false)
     keep_height(true)
   })
   surface.addEventListener("touchstart", (event) => last && event.preventDefault(), { passive: false })

@@ -1,15 +1,15 @@
 // Gives a function that draws an outline and its grips over a plot. As Bokeh glyphs, they would
 // have the plot measure all its labels again at each move of the hand.
-function ink_on(view, colour) {
+export function ink_on(screen, colour) {
   const sheet = document.createElementNS("http://www.w3.org/2000/svg", "svg")
   sheet.style.cssText = `position: absolute; contain: strict; pointer-events: none;
     fill: white; stroke: ${colour}; stroke-width: 2; stroke-linejoin: round`
-  view.canvas_view.events_el.append(sheet)
+  screen.surface.append(sheet)
   let drawn
 
   return (corners, grips) => {
-    const { x_scale, y_scale, bbox } = view.frame
-    const place = ([x, y]) => [x_scale.compute(x) - bbox.left, y_scale.compute(y) - bbox.top]
+    const bbox = screen.frame()
+    const place = (point) => screen.to_pixels(point).map((at, axis) => at - [bbox.left, bbox.top][axis])
     const handle = ({ at, cursor }) => {
       const [x, y] = place(at)
       const radius = cursor == "move" ? 7.5 : grips.length > 40 ? 3 : 5

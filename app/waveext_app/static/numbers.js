@@ -1,4 +1,5 @@
-function tick_text(tick, log) {
+// Numbers on axes and in tooltips. With `log` they are powers of ten.
+export function tick_text(tick, log) {
   if (log) {
     const raised = [...String(Math.abs(Math.round(tick)))].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit])
     return `10${tick < 0 ? "⁻" : ""}${raised.join("")}`
@@ -6,7 +7,7 @@ function tick_text(tick, log) {
   return number_text(Number(tick.toPrecision(10)))
 }
 
-function hover_text(value, log) {
+export function hover_text(value, log) {
   if (!Number.isFinite(value)) return "none here"
   return log ? (10 ** value).toExponential(1) : number_text(Number(value.toPrecision(6)))
 }

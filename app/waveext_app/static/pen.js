@@ -1,5 +1,10 @@
 // Drawing on a plot, and pulling at what was drawn. The ink follows the hand here, at once; the
 // fit follows as fast as Python answers.
+import { on_change, plot_on_screen } from "./bokeh_views.js"
+import { connect, track } from "./hand.js"
+import { ink_on } from "./ink.js"
+import { body_grip, boundary, encloses, grips_of, rim_grip } from "./pieces.js"
+
 const REACH = { mouse: 11, finger: 22 } // pixels within which a grip or a corner is hit
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }
 const DIAMOND = [[-0.02, 0], [0, 0.02], [0.02, 0], [0, -0.02]] // the keyboard's mark
@@ -7,34 +12,36 @@ const DIAMOND = [[-0.02, 0], [0, 0.02], [0.02, 0], [0, -0.02]] // the keyboard's
 const KINDS = { freehand: "outline", disk: "disk", box: "box", intervals: "interval", points: "point", places: "point" }
 
 export default function install({ plot, inbox, colour }, _origin, _data, { index }) {
-  const view = index.find_one(plot)
-  const surface = view?.canvas_view.events_el
+  const screen = plot_on_screen(index, plot)
+  const surface = screen?.surface
   if (!surface || surface.has_pen) return
   surface.has_pen = true
 
   const line = connect(inbox)
-  const ink = ink_on(view, colour)
+  const ink = ink_on(screen, colour)
   let mode, operation, pieces, selected // as Python has them
   let drag = null
   let hovering = false
   let reach = REACH.mouse
 
-  const pixel = () => (plot.x_range.end - plot.x_range.start) / view.frame.bbox.width
+  const pixel = () => (plot.x_range.end - plot.x_range.start) / screen.frame().width
   const is_placing = () => KINDS[mode] == "point"
   const is_on_line = () => mode == "intervals" || mode == "places"
   const outline = (piece) => boundary(piece, plot.y_range)
 
-  function pixels_between([x, y], point) {
-    const { x_scale, y_scale } = view.frame
-    const up = is_on_line() ? 0 : y_scale.compute(y) - y_scale.compute(point.y)
-    return Math.hypot(x_scale.compute(x) - x_scale.compute(point.x), up)
+  function pixels_between(place, point) {
+    const [[x, y], [u, v]] = [screen.to_pixels(place), screen.to_pixels([point.x, point.y])]
+    return Math.hypot(x - u, is_on_line() ? 0 : y - v)
   }
 
   // A piece to add or a hole may well begin at another piece's grip, so those are then left out.
+  // A new disk or box may well begin in the middle of the old one.
   function grips() {
     const all = mode == "move" || mode == "intervals" || is_placing() || operation == "new"
     const offered = mode == "off" ? [] : pieces.filter(({ id }) => all || id == selected)
-    return offered.flatMap((piece) => grips_of(piece, mode == "move").map((g) => ({ ...g, piece })))
+    return offered
+      .flatMap((piece) => grips_of(piece, mode == "move").map((grip) => ({ ...grip, piece })))
+      .filter(({ cursor }) => cursor != "move" || !["disk", "box"].includes(mode))
   }
 
   function grip_at(point) {
@@ -191,10 +198,10 @@ export default function install({ plot, inbox, colour }, _origin, _data, { index
 
   read_settings()
   paint()
-  view.repainted.connect(paint) // the frame may have been zoomed or resized
-  plot.properties.tags.change.connect(() => {
+  screen.on_repaint(paint) // the frame may have been zoomed or resized
+  on_change(plot, "tags", () => {
     read_settings()
     paint()
   })
-  track(view, line, { start, move, end, cancel, hover })
+  track(screen, line, { start, move, end, cancel, hover })
 }

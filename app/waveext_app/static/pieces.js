@@ -6,7 +6,7 @@ const FEW_CORNERS = 16 // an outline with more shows them only under the Move to
 const radius = ([[x, y], [u, v]]) => Math.hypot(u - x, v - y)
 const shifted = ([x, y], [dx, dy]) => [x + dx, y + dy]
 
-function boundary({ kind, points }, { start, end }) {
+export function boundary({ kind, points }, { start, end }) {
   const [[x, y], [u, v]] = [points[0], points.at(-1)]
   if (kind == "interval") return [[x, start], [u, start], [u, end], [x, end]]
   if (kind == "box") return [[x, y], [u, y], [u, v], [x, v]]
@@ -16,7 +16,7 @@ function boundary({ kind, points }, { start, end }) {
   return angles.map((angle) => [x + r * Math.cos(angle), y + r * Math.sin(angle)])
 }
 
-function encloses(corners, { x, y }) {
+export function encloses(corners, { x, y }) {
   const crossings = corners.filter(([a, b], i) => {
     const [c, d] = corners.at(i - 1)
     return b > y != d > y && x < a + ((c - a) * (y - b)) / (d - b)
@@ -25,7 +25,7 @@ function encloses(corners, { x, y }) {
 }
 
 // A grip is a place `at`, and a function from how far it was pulled to the piece's new points.
-function body_grip({ points }) {
+export function body_grip({ points }) {
   const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2
   return {
     at: [0, 1].map((axis) => middle(points.map((point) => point[axis]))),
@@ -34,13 +34,13 @@ function body_grip({ points }) {
   }
 }
 
-function rim_grip({ points: [centre, rim] }, towards) {
+export function rim_grip({ points: [centre, rim] }, towards) {
   const scale = radius([centre, rim]) / radius([centre, towards])
   const at = centre.map((middle, axis) => middle + scale * (towards[axis] - middle))
   return { at, pull: (by) => [centre, shifted(at, by)], cursor: "grab" }
 }
 
-function grips_of(piece, all_corners) {
+export function grips_of(piece, all_corners) {
   const { kind, points } = piece
   const body = body_grip(piece)
   if (kind == "disk") {

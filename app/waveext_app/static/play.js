@@ -1,4 +1,6 @@
 // While a play button is down, tells Python the time. A hidden tab gets no frames, and so rests.
+import { connect } from "./hand.js"
+
 export default function play({ inbox }, button) {
   const line = (button.line ??= connect(inbox))
   cancelAnimationFrame(button.frame)

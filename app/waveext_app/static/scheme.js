@@ -1,4 +1,6 @@
 // Repaints the plots when the colours change.
+import { repaint_all } from "./bokeh_views.js"
+
 export default function repaint(_args, _signal, _data, { index }) {
-  setTimeout(() => { for (const view of index.all_views()) view.request_repaint?.() })
+  setTimeout(() => repaint_all(index))
 }

@@ -1,4 +1,6 @@
 // Asks for a file and sends it to Python. One too large for the connection goes by name alone.
+import { send } from "./inbox.js"
+
 export default function choose({ inbox, accept, limit }) {
   const input = Object.assign(document.createElement("input"), { type: "file", accept })
   input.onchange = () => {

@@ -20,7 +20,6 @@ from ..model.experiments.pictures import (
     picture,
 )
 from ..model.experiments.scales import limits_of
-from ..model.state import State
 from ..plots import base, load_charts
 from ..plots.coefficients import MapPlot
 from ..plots.field import FieldPlot
@@ -29,7 +28,8 @@ from ..work.outputs import SlowOutput
 from ..work.store import Store
 from . import parts
 from .base import View
-from .freshness import Freshness
+from .binding import switch_for
+from .card import Card
 from .toolbar import Toolbar
 
 _STEPS = {
@@ -47,8 +47,6 @@ _FLOOR = 1e-18
 
 
 class Drawing(NamedTuple):
-    outcome: Outcome
-    window: Window
     dissection: Dissection
     steps: list[Picture]
     members: str
@@ -64,30 +62,30 @@ class InsideAZ(View):
         self._shown: Dissection | None = None
         self._steps = [FieldPlot(f"az.step{index}") for index in (1, 2, 3)]
         self._pattern = MapPlot("az.pattern")
-        members = parts.bind(
-            parts.switch({name: name.upper() for name in _SETS}, "small"), store, "members"
-        )
-        self._sets = parts.Card("Samples and sets", None, members)
-        self._sparsity = parts.Card("Sparsity of A − AZ*A", self._pattern.model, classes="double")
-        self._singular = parts.Card("Singular values", None, classes="double")
-        cards = [parts.Card(title, None) for title in _STEPS]
+        self._sets = Card("Samples and sets", None, switch_for(store, "members", "small"))
+        self._sparsity = Card("Sparsity of A − AZ*A", self._pattern.model, classes="double")
+        self._singular = Card("Singular values", None, classes="double")
+        cards = [Card(title, None) for title in _STEPS]
         for card, plot, caption in zip(cards, self._steps, _STEPS.values(), strict=True):
             card.display(plot.model, caption)
-        status, self._size = parts.markup(), parts.markup(classes="grow")
+        self._cards = [*cards, self._sets, self._sparsity, self._singular]
+        self._status, self._remarks = parts.markup(), parts.markup(classes="grow")
         self.layout = parts.box(
             "stack",
-            parts.box("line", status, self._size, Toolbar(store).layout),
-            parts.box("cards six", *cards, self._sets, self._sparsity, self._singular),
+            parts.box("line", self._status, self._remarks, Toolbar(store, tab=tab).layout),
+            parts.box("cards six", *self._cards),
         )
-        self._freshness = Freshness(
-            store, State.window, [*cards, self._sets, self._sparsity, self._singular], follows=True
-        )
-        key = self.in_view(lambda state: (state.members, state.window()))
-        output = SlowOutput(
+        key = self.in_view(lambda kind: (kind.state.members, kind.state.window()))
+        self._output = SlowOutput(
             store.new_runner(), key, self._compute, self._show, self._clear, follows=True
         )
-        store.add(output)
-        parts.report(output, status, "Taking AZ apart", _HINT)
+        store.add(self._output)
+        self.watch(self._render)
+
+    def _render(self) -> None:
+        self._status.object = parts.status_of(self._output, "Taking AZ apart", _HINT)
+        for card in self._cards:
+            card.lags = self._output.lags
 
     def _compute(self, outcome: Outcome, key: tuple[str, Window], job: Job) -> Drawing:
         (members, window), known, experiment = key, self._known, outcome.experiment
@@ -112,22 +110,17 @@ class InsideAZ(View):
             labels = "index", "singular value"
             singular = charts.graphs("az.singular", spectra, labels, "dots", "y")
         steps = on_one_scale([about_zero(step) for step in steps])
-        return Drawing(outcome, window, found, steps, members, sets, singular)
+        return Drawing(found, steps, members, sets, singular)
 
     def _show(self, drawing: Drawing) -> None:
         found = self._shown = drawing.dissection
-        self._freshness.shows(drawing.outcome, drawing.window)
         for plot, step in zip(self._steps, drawing.steps, strict=True):
             plot.show(step, base.SIGNED)
         count = len(found.sets[drawing.members.upper()])
         total = found.shape[drawing.members != "m"]
         caption = f"Grey: samples. Orange: {count:,} of {total:,} {_SETS[drawing.members]}"
         self._sets.display(drawing.sets, caption)
-        smaller = found.n < self.store.shown.n
-        remarks = [f"Shown at n = {found.n}, where the matrices are small."] * smaller
-        if len(found.sets["M"]) == len(found.sets["samples"]):
-            remarks.append("At this size every sample is near the boundary.")
-        self._size.object = parts.alert(" ".join(remarks), "hint")
+        self._remarks.object = parts.alert(" ".join(found.remarks), "hint")
         rows, columns = found.shape
         names = "column: wavelet", "row: sample"
         limits = limits_of(found.pattern)
@@ -146,8 +139,7 @@ class InsideAZ(View):
             )
 
     def _clear(self) -> None:
-        self._shown, self._size.object = None, ""
-        self._freshness.shows_nothing()
+        self._shown, self._remarks.object = None, ""
         for plot in self._steps:
             plot.clear()
         self._pattern.clear()

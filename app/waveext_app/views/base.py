@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from panel.viewable import Viewable, Viewer
 
-from ..model.state import State
+from ..model.kinds.base import Kind
 from ..work.store import Store
 
 Key = TypeVar("Key")
@@ -25,5 +25,10 @@ class View(Viewer):
     def __panel__(self) -> Any:
         return self.layout
 
-    def in_view(self, key: Callable[[State], Key | None]) -> Callable[[State], Key | None]:
-        return lambda state: key(state) if self.tab in (None, state.tab) else None
+    def in_view(self, key: Callable[[Kind[Any]], Key]) -> Callable[[Kind[Any]], Key | None]:
+        """The key of an output that is computed only while this view can be seen."""
+        return lambda kind: key(kind) if self.tab in (None, kind.state.tab) else None
+
+    def watch(self, render: Callable[[], object]) -> None:
+        """As `Store.watch`, but only while this view can be seen."""
+        self.store.watch(lambda: self.tab in (None, self.store.state.tab) and render())

@@ -5,16 +5,16 @@ from __future__ import annotations
 from ..model.experiments.calculus import Study, study
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.pictures import Window
+from ..model.figures import Figure
 from ..model.numerals import number, plain
-from ..model.state import State
 from ..plots.field import FieldPlot
 from ..work.jobs import Job
 from ..work.outputs import SlowOutput
 from ..work.store import Store
 from . import parts
 from .base import View
+from .card import Card
 from .figures import doubt_about, line_of
-from .freshness import Freshness
 from .toolbar import Toolbar
 
 _EXPLANATIONS = {
@@ -31,12 +31,11 @@ class Calculus(View):
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
         self._plots = [FieldPlot(f"calculus.{name}") for name in ("fit", "gradient", "laplacian")]
-        self._cards = [parts.Card("", plot.model, classes="captioned") for plot in self._plots]
-        self._figures, status = parts.LiveText("whole"), parts.markup(classes="grow")
-        self._values = dict.fromkeys(_EXPLANATIONS, "–")
-        output = SlowOutput(
+        self._cards = [Card("", plot.model, classes="captioned") for plot in self._plots]
+        self._line, self._status = parts.LiveText("whole"), parts.markup(classes="grow")
+        self._output = SlowOutput(
             store.new_runner(),
-            self.in_view(State.window),
+            self.in_view(lambda kind: kind.state.window()),
             _compute,
             self._show,
             self._clear,
@@ -44,40 +43,40 @@ class Calculus(View):
         )
         self.layout = parts.box(
             "stack",
-            parts.box("line", status, Toolbar(store).layout),
+            parts.box("line", self._status, Toolbar(store, tab=tab).layout),
             parts.box("cards three", *self._cards),
-            self._figures.layout,
+            self._line.layout,
         )
-        self._freshness = Freshness(store, State.window, self._cards, self._write, follows=True)
-        parts.watch(store, self._write, "stale", "preview")
-        store.add(output)
-        parts.report(output, status, "Computing", _HINT)
+        self._clear()
+        store.add(self._output)
+        self.watch(self._render)
 
-    def _show(self, result: tuple[Study, Outcome, Window]) -> None:
-        found, outcome, window = result
-        self._freshness.shows(outcome, window)
+    def _render(self) -> None:
+        lags = self._output.lags
+        self._status.object = parts.status_of(self._output, "Computing", _HINT)
+        figures = [Figure(name, text, _EXPLANATIONS[name]) for name, text in self._values.items()]
+        self._line.text = line_of(figures, doubt_about(self.store, lags=lags))
+        for card in self._cards:
+            card.lags = lags
+
+    def _show(self, result: tuple[Study, int]) -> None:
+        found, ndim = result
         for card, plot, picture, (title, caption) in zip(
-            self._cards, self._plots, found.pictures, _texts(found, outcome.fit.ndim), strict=True
+            self._cards, self._plots, found.pictures, _texts(found, ndim), strict=True
         ):
             plot.clear() if isinstance(picture, str) else plot.show(picture)
             card.display(plot.model, picture if isinstance(picture, str) else caption, title)
         self._values = {name: _written(value) for name, value in found.figures.items()}
-        self._write()
-
-    def _write(self, *_: object) -> None:
-        doubt = doubt_about(self.store, stale=self._freshness.stale)
-        self._figures.text = line_of(self._values, _EXPLANATIONS, doubt)
 
     def _clear(self) -> None:
-        self._freshness.shows_nothing()
         self._values = dict.fromkeys(_EXPLANATIONS, "–")
-        self._write()
-        for plot in self._plots:
+        for card, plot in zip(self._cards, self._plots, strict=True):
             plot.clear()
+            card.display(plot.model, "", "")
 
 
-def _compute(outcome: Outcome, window: Window, job: Job) -> tuple[Study, Outcome, Window]:
-    return job.run(lambda progress: study(outcome, window, progress)), outcome, window
+def _compute(outcome: Outcome, window: Window, job: Job) -> tuple[Study, int]:
+    return job.run(lambda progress: study(outcome, window, progress)), outcome.fit.ndim
 
 
 def _texts(found: Study, ndim: int) -> list[tuple[str, str]]:

@@ -1,134 +1,57 @@
-"""The controls that are always on screen: domain, function and method."""
+"""The controls that are always on screen. The kind of problem says which they are."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
 
-import waveext_core as wx
-
-from ..model.experiments.function import SIZES, solver_options
-from ..model.experiments.local import TOLERANCES
-from ..model.letters import letters_of
-from ..model.link_fields import solver_names
-from ..model.numerals import plain
-from ..model.presets import functions_on
-from ..model.state import State
+from ..model.controls import Control
+from ..model.domains import DOMAIN, SPACE, TYPED, is_typed
+from ..model.experiments.experiment import Outcome
+from ..model.kinds.base import Kind
+from ..model.kinds.function import WAVELET_TAB
+from ..model.state import SETTINGS
 from ..work.store import Store
-from . import explanations as explain
 from . import parts
 from .base import View
-from .domain_controls import DomainControls, InequalityControls, is_typed
-from .field_controls import FieldControls
-from .group import Group
+from .binding import widget_for
+from .exports import export_button
+from .lazy import LazyBox
 from .letters import Letters
-from .point_controls import PointControls
 
-_CUSTOM = "custom"
-_FAMILIES = {"cdf": "CDF splines", "db": "Daubechies"}
-_PLAIN = {"weights": "none", "projection": "discrete", "dual": "default"}
+_ABOUT, _MESSAGE, _LETTERS = "about", "message", "letters"
 
 
-def with_solver(state: State, solver: str) -> State:
-    """Choose a solver, and drop the options that it lacks."""
-    lacking: dict[str, Any] = {k: v for k, v in _PLAIN.items() if k not in solver_options(solver)}
-    refine = state.refine if solver == State.solver else "uniform"
-    return replace(state, solver=solver, refine=refine, **lacking)
+class Group:
+    """Controls in a row, then the labels of downloads, then lines of text."""
 
+    def __init__(self, store: Store, classes: str) -> None:
+        self._store = store
+        self._box: LazyBox[Control | str] = LazyBox(classes, self._build)
+        self.layout = self._box.layout
+        self._message_classes = "whole spills" if "domain" in classes else "whole"
 
-class FunctionControls(Group):
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
-        preset = parts.bind(
-            parts.select("Function", explain.FUNCTION, "wide"),
-            store,
-            lambda state: state.function if state.function in self._presets(state) else _CUSTOM,
-            lambda formula: store.update(function=formula),
-            self._choices,
-        )
-        formula = parts.bind(
-            parts.text_input("Formula", explain.FORMULA, "formula"), store, "function"
-        )
-        self.arrange("function", [preset, formula], {"f": [formula]})
+    def show(self, controls: Sequence[Control], blamed: str, *extras: str) -> None:
+        """Mark the last control of the ``blamed`` setting."""
+        self._box.show(*controls, *extras)
+        marked = [each for each in controls if each.setting == blamed][-1:]
+        for each in controls:
+            parts.mark_invalid(self._box.children[each], each in marked)
 
-    def _presets(self, state: State) -> dict[str, str]:
-        library = self.store.library
-        presets = {formula: label for label, formula in functions_on(library.box(state)).items()}
-        return presets | {name: name for name in library.functions}
+    def __getitem__(self, extra: str) -> Any:
+        return self._box.children[extra]
 
-    def _choices(self, state: State) -> dict[str, str]:
-        presets = self._presets(state)
-        return presets if state.function in presets else presets | {_CUSTOM: "Your formula"}
-
-
-class MethodControls(Group):
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
-        family = parts.bind(
-            parts.select("Wavelet", explain.FAMILY, "wide"),
-            store,
-            lambda state: wx.Wavelet(state.wavelet).family,
-            self._set_family,
-            lambda _: _FAMILIES,
-        )
-        order = parts.select("Order", explain.ORDER, "narrow")
-        solver = parts.bind(
-            parts.select("Solver", explain.solvers(), "wide"),
-            store,
-            "solver",
-            lambda name: store.go(with_solver(store.state, name)),
-            lambda _: {name: name for name in solver_names()},
-        )
-        refine = parts.bind(
-            parts.select("Refine", explain.REFINE, "short"),
-            store,
-            "refine",
-            self._set_refine,
-            lambda _: {"uniform": "Uniform", "local": "Local"},
-        )
-        tol = parts.bind(
-            parts.select("Tolerance", explain.TOLERANCE, "wide"),
-            store,
-            "tol",
-            choices=lambda _: {tol: plain(tol) for tol in TOLERANCES},
-        )
-        n = parts.select("n", explain.N, "narrow")
-        oversampling = parts.select("Oversampling", explain.OVERSAMPLING, "medium")
-        parts.bind(order, store, "wavelet", choices=_orders)
-        parts.bind(n, store, "n", choices=lambda state: {n: str(n) for n in SIZES[state.dimension]})
-        parts.bind(
-            oversampling,
-            store,
-            "oversampling",
-            choices=lambda _: {q: str(q) for q in (2, 3, 4, 6, 8)},
-        )
-        blamed: dict[str, list[Any]] = {
-            "wavelet": [order],
-            "n": [n],
-            "oversampling": [oversampling],
-        }
-        blamed |= {name: [solver, tol] for name in ("solver", "basis", *_PLAIN)}
-        self.arrange("method", [family, order, solver, tol, n, oversampling, refine], blamed)
-
-        def hide_idle() -> None:
-            has_problem, is_local = store.state.tab != "wavelets", store.state.refine == "local"
-            refine.visible = n.visible = has_problem
-            solver.visible, tol.visible = has_problem and not is_local, has_problem and is_local
-
-        parts.watch(store, hide_idle)
-
-    def _set_refine(self, refine: str) -> None:
-        """Local refinement continues the cascade, and starts best from a coarse grid."""
-        state = replace(self.store.state, refine=refine)
-        if refine == "local":
-            state = replace(with_solver(state, State.solver), n=min(state.n, 16))
-        self.store.go(state)
-
-    def _set_family(self, family: str) -> None:
-        order = wx.Wavelet(self.store.state.wavelet).order
-        self.store.update(wavelet=f"db{order}" if family == "db" else f"cdf{11 * min(order, 6)}")
+    def _build(self, key: Control | str) -> Any:
+        if isinstance(key, Control):
+            return widget_for(self._store, key)
+        if key in (_ABOUT, _MESSAGE):
+            return parts.markup(classes=self._message_classes)
+        is_first = key == next(iter(self._store.kind.downloads()))
+        classes = "beside primary" if is_first else "beside"
+        return export_button(self._store, key, "", partial(_download, key), classes)
 
 
 class Controls(View):
@@ -136,41 +59,62 @@ class Controls(View):
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._domain, self._function = DomainControls(store).layout, FunctionControls(store).layout
-        self._method = MethodControls(store).layout
-        self._letters: Letters | None = None
-        self._built: dict[type[Group], Group] = {}
-        self.layout = parts.box("controls", self._domain, self._function, self._method)
-        parts.watch(store, self._show)
+        self._groups: dict[str, Group] = {}
+        self._box: LazyBox[str] = LazyBox("controls", self._build)
+        self.layout = self._box.layout
+        store.watch(self._render)
 
-    def _show(self) -> None:
-        state = self.store.state
-        has_problem = state.tab != "wavelets"
-        kind = self.store.library.kind(state) if has_problem else ""
-        has_function = kind in ("function", "placed")
-        self._offer(FieldControls, kind == "field", 1)
-        self._offer(PointControls, kind in ("placed", "measured"), self.layout.index(self._method))
-        self._offer(InequalityControls, has_problem and is_typed(state))
-        letters = letters_of(state) if has_function else ()
-        if letters and self._letters is None:
-            self._letters = Letters(self.store)
-            parts.insert(self.layout, self._letters.layout)
-        if self._letters is not None:
-            self._letters.offer(letters)
-        self._domain.visible = has_problem
-        self._function.visible = has_function
-        self._method.visible = kind in ("function", "")
+    def _build(self, name: str) -> Any:
+        if name == _MESSAGE:
+            return parts.markup(classes="whole")
+        if name == _LETTERS:
+            return Letters(self.store).layout
+        self._groups[name] = Group(self.store, f"group {name}")
+        return self._groups[name].layout
 
-    def _offer(self, group: type[Group], wanted: bool, index: int | None = None) -> None:
-        """Build a group when it is first wanted."""
-        if wanted and group not in self._built:
-            self._built[group] = group(self.store)
-            parts.insert(self.layout, self._built[group].layout, index)
-        if group in self._built:
-            self._built[group].layout.visible = wanted
+    def _render(self) -> None:
+        store, kind = self.store, self.store.kind
+        if store.state.tab == "wavelets":  # which is about no problem
+            self._box.show("method")
+            self._groups["method"].show(WAVELET_TAB, "")
+            return
+        groups = {"domain": (SPACE, DOMAIN), **kind.controls}
+        groups.pop("options", None)
+        last = next(reversed(groups))
+        groups |= {"typed": TYPED} if is_typed(store.state) else {}
+        places = {each.setting: name for name, group in groups.items() for each in group}
+        blamed, message = self._blame(places)
+        place = places.get(blamed, _MESSAGE) if message else None
+        self._box.show(
+            *groups, *[_LETTERS] * bool(kind.letters()), *[_MESSAGE] * (place == _MESSAGE)
+        )
+        downloads, about = kind.downloads(), kind.about()
+        for name, controls in groups.items():
+            extras = [*downloads, *[_ABOUT] * bool(about)] if name == last else []
+            self._groups[name].show(controls, blamed, *extras, *[_MESSAGE] * (name == place))
+        for label, download in downloads.items():
+            is_off = download.content is None or store.mistake is not None
+            self._groups[last][label].param.update(filename=download.file_name, disabled=is_off)
+        if about:
+            self._groups[last][_ABOUT].object = parts.alert(about, "hint")
+        if place is not None:
+            line = self._box.children[place] if place == _MESSAGE else self._groups[place][_MESSAGE]
+            line.object = parts.alert(message)
+
+    def _blame(self, offered: dict[str, str]) -> tuple[str, str]:
+        """The setting at fault, if it has a control here, and what to say."""
+        mistake = self.store.mistake
+        if mistake is None:
+            return "", ""
+        if here := [name for name in mistake.settings if name in offered]:
+            return here[-1], mistake.message
+        options = {each.setting for each in self.store.kind.controls.get("options", ())}
+        labels = [SETTINGS[name].label for name in mistake.settings if name in options]
+        return "", f"{labels[-1]}, under Options: {mistake.message}" if labels else mistake.message
 
 
-def _orders(state: State) -> dict[str, str]:
-    family = wx.Wavelet(state.wavelet).family
-    names = [name for name in wx.wavelets() if name.startswith(family)]
-    return {name: name[2:] if family == "db" else f"{name[3]}, {name[4]}" for name in names}
+def _download(label: str, outcome: Outcome, kind: Kind[Any]) -> bytes:
+    download = kind.downloads().get(label)
+    if download is None or download.content is None:
+        raise ValueError("The data have changed.")
+    return download.content(outcome)

@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any
 
 from ..engine import DOMAIN_SUFFIXES, FIELD_SUFFIXES, ChoiceError, Raster
+from ..model.domains import with_domain
 from ..model.library import Entry
+from ..model.mistakes import Mistake
 from ..model.uploads import Upload
 from ..work.store import Store
-from . import explanations as explain
 from . import parts
 from .base import View
 from .upload_button import upload_button
@@ -19,6 +20,7 @@ _HELP = (
     "A field is a grid or a series with gaps. Points are rows of x, y and a value. A domain is an "
     "outline or a black-and-white image. Samples are in the Domain list."
 )
+_NO_DATA = "A number that marks a gap in the file, such as -9999. Empty cells and NaN always do."
 _SUFFIXES = {
     "field": FIELD_SUFFIXES,
     "points": (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx"),
@@ -33,7 +35,7 @@ class Data(View):
         self._upload: Upload | None = None
         self._asked = ""
         self._message = parts.markup(parts.alert(_HELP, "hint"), "grow")
-        self._no_data = parts.text_input("No-data value", explain.NO_DATA, "fixed")
+        self._no_data = parts.text_input("No-data value", _NO_DATA, "fixed")
         self._choice = parts.select("", "The file can be read in more than one way.", "fixed")
         self._invert = parts.button("Swap inside and outside", self._swap, "beside", visible=False)
         self._choice.visible = False
@@ -49,7 +51,7 @@ class Data(View):
         )
         self._no_data.param.watch(self._read_again, "value")
         self._choice.param.watch(self._chosen, "value")
-        self._runner.param.watch(self._show_progress, "status")
+        store.watch(self._show_progress)
 
     def _button(self, label: str, kind: str, classes: str) -> Any:
         receive = partial(self.receive, kind=kind)
@@ -85,10 +87,10 @@ class Data(View):
         self._invert.visible = isinstance(entry.domain, Raster) and not (
             entry.field or entry.points
         )
-        store.go(store.library.with_domain(store.state, store.library.add(entry)))
+        store.go(with_domain(store.state, store.library, store.library.add(entry)))
 
     def _fail(self, error: Exception) -> None:
-        self._refuse(str(error))
+        self._refuse(Mistake.of(error).message)
         if isinstance(error, ChoiceError):
             self._asked = ""
             options = {"Choose…": None} | {str(choice): choice for choice in error.choices}
@@ -108,6 +110,6 @@ class Data(View):
         assert self._upload is not None
         self._read(invert=not self._upload.options.get("invert"))
 
-    def _show_progress(self, event: Any) -> None:
-        if event.new is not None:
-            self._message.object = parts.progress(event.new, "Reading")
+    def _show_progress(self) -> None:
+        if self._runner.status is not None:
+            self._message.object = parts.progress(self._runner.status, "Reading")

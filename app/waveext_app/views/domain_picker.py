@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from ..model.library import INEQUALITY
+from ..model.domains import DOMAIN, DRAWN
+from ..model.state import INEQUALITY
 from ..model.thumbnails import thumbnail
 from ..resources import static
 from ..work.store import Store
 from . import parts
 from .base import View
-from .domain_controls import DRAWN, chosen_domain
+from .binding import bind
 
 _LESS_THAN = (
     "data:image/svg+xml,<svg viewBox='0 0 20 20' xmlns='http://www.w3.org/2000/svg'>"
@@ -21,18 +22,22 @@ class DomainPicker(View):
         super().__init__(store, tab)
         self._choices: dict[str, str] = {}
         self.layout = self._buttons = parts.switch({}, "thumbnails")
-        parts.watch(store, self._draw)
-        parts.bind(
+        store.watch(self._draw)
+        bind(
             self._buttons,
             store,
-            lambda state: name if (name := chosen_domain(store)) in self._choices else DRAWN,
-            lambda name: store.go(store.library.with_domain(store.state, name)),
+            self._chosen,
+            lambda name: store.go(DOMAIN.write(store.state, store.library, name)),
             # The last is hidden. It is on while none of the others is.
-            lambda _: (
+            lambda: (
                 {name: f"{label} domain" for name, label in self._choices.items()}
                 | {DRAWN: "Other"}
             ),
         )
+
+    def _chosen(self) -> str:
+        name = DOMAIN.read(self.store.state, self.store.library)
+        return name if name in self._choices else DRAWN
 
     def _draw(self) -> None:
         library, dimension = self.store.library, self.store.state.dimension

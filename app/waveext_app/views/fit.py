@@ -30,7 +30,9 @@ class Fit(View):
             parts.set_class(card, "chart", key in ("coefficients", "timing"))
         self.layout = parts.box(
             "stack",
-            Toolbar(store, pad).layout,
-            parts.box("stage", DomainPicker(store).layout, parts.box("cards fit", *cards.values())),
-            Figures(store).layout,
+            Toolbar(store, pad, tab).layout,
+            parts.box(
+                "stage", DomainPicker(store, tab).layout, parts.box("cards fit", *cards.values())
+            ),
+            Figures(store, tab).layout,
         )

@@ -14,6 +14,7 @@ from ..resources import static
 from ..work.store import Store
 from . import parts
 from .address import AddressBar
+from .card import Card
 from .toast import Toast
 
 _LEAST_WIDTH = 330  # leaves a map 260 pixels between its axes
@@ -32,7 +33,7 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
     def toggle(name: str) -> None:
         store.update(enlarged="" if store.state.enlarged == name else name)
 
-    def show_modes() -> None:
+    def render() -> None:
         state = store.state
         tab = view or state.tab
         is_solution = tab != "wavelets"
@@ -46,28 +47,25 @@ def frame(store: Store, *content: Any, served: bool = False, view: str = "") -> 
                 preview=store.preview if is_solution and name != "timing" else None,
             )
         is_embedded = served and view not in ("", "controls")
-        toast.tell_mistakes(is_solution and bool(state.present or enlarged or is_embedded))
+        toast.render(tells_mistakes=is_solution and bool(state.present or enlarged or is_embedded))
         modes = {
             "page": served,
             "single": len(cards) == 1,
             "fit": tab == "fit",
             "guided": state.lesson,
-            "curves": state.dimension == 1,
+            "curves": store.shown.state.dimension == 1,
             "present": state.present,
             "enlarged": enlarged,
         }
         root.css_classes = ["explorer", state.scheme, *(name for name in modes if modes[name])]
+        signal.tags = [state.scheme]
 
-    def follow() -> None:
-        signal.tags = [store.state.scheme]
-
-    parts.watch(store, show_modes, "state", "stale", "preview")
-    parts.watch(store, follow)
+    store.watch(render, last=True)  # the views have then said which of their cards lag
     return root
 
 
-def _cards_in(layout: Any) -> Iterator[parts.Card]:
-    if isinstance(layout, parts.Card):
+def _cards_in(layout: Any) -> Iterator[Card]:
+    if isinstance(layout, Card):
         yield layout
     elif isinstance(layout, pn.Row) and layout.visible:
         for child in layout.objects:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable
 from functools import partial
 from html import escape
 
+import panel as pn
+
 from waveext_core import InputError
 
+from ..model.course import at_step
 from ..model.lesson import OWN, read_lesson, shipped_lessons
 from ..model.prose import to_html
 from ..work.store import Store
 from . import parts
 from .base import View
-from .course import go_to_step, lesson_of
 from .upload_button import upload_button
 
 _HELP = "A lesson is a plain text file. Download one, change it, and load your own."
@@ -31,30 +34,34 @@ class LessonList(View):
         self.layout = parts.box(
             "drawer line",
             parts.box("line whole", *buttons),
-            parts.download("Download a lesson", "lesson.toml", self._source, classes="small"),
+            parts.widget(
+                pn.widgets.FileDownload,
+                "small",
+                label="Download a lesson",
+                filename="lesson.toml",
+                callback=self._source,
+            ),
             upload_button("Load a lesson…", [".toml", ".txt"], self.receive, self._refuse, "small"),
             self._message,
         )
 
     def receive(self, content: bytes, name: str) -> None:
         try:
-            self.store.library.lesson = read_lesson(content, name)
+            self.store.library.own_lesson = read_lesson(content, name)
         except InputError as error:
             self._refuse(str(error))
         else:
             self._message.object = parts.alert(_HELP, "hint")
-            self.store.update(
-                lesson=""
-            )  # so that a corrected file shows, though the state is the same
             self._start(OWN)
 
     def _start(self, name: str) -> None:
-        self._close()
-        go_to_step(self.store, name, 1)
+        with self.store.changing():
+            self._close()
+            self.store.go(at_step(self.store.state, self.store.library, name, 1))
 
-    def _source(self) -> bytes:
-        lesson = lesson_of(self.store, self.store.state.lesson)
-        return (lesson or next(iter(shipped_lessons().values()))).source
+    def _source(self) -> io.BytesIO:
+        lesson = self.store.library.lesson(self.store.state.lesson)
+        return io.BytesIO((lesson or next(iter(shipped_lessons().values()))).source)
 
     def _refuse(self, message: str) -> None:
         self._message.object = parts.alert(message)
@@ -68,34 +75,29 @@ class LessonStrip(View):
         self._next = parts.button("Next", partial(self._move, 1), "primary")
         leave = parts.button("Leave", self._leave, "quiet")
         self.layout = parts.box("drawer line lesson", self._text, self._back, self._next, leave)
-        self._shown: tuple[str, int] | None = None
-        self._is_last = False
-        parts.watch(store, self._show)
+        store.watch(self._render)
 
     def _move(self, steps: int) -> None:
-        state = self.store.state
-        if steps > 0 and self._is_last:
+        state, library = self.store.state, self.store.library
+        lesson = library.lesson(state.lesson)
+        if lesson is None or (steps > 0 and state.step >= len(lesson.steps)):
             self._leave()
         else:
-            go_to_step(self.store, state.lesson, max(state.step + steps, 1))
+            self.store.go(at_step(state, library, state.lesson, state.step + steps))
 
     def _leave(self) -> None:
         self.store.update(lesson="", step=1)
 
-    def _show(self) -> None:
+    def _render(self) -> None:
         state = self.store.state
-        if self._shown == (state.lesson, state.step):
+        if (lesson := self.store.library.lesson(state.lesson)) is None:
             return
-        self._shown = state.lesson, state.step
-        lesson = lesson_of(self.store, state.lesson)
-        self.layout.visible = lesson is not None
-        if lesson is not None:
-            number = min(state.step, len(lesson.steps))
-            step, self._is_last = lesson.steps[number - 1], number == len(lesson.steps)
-            self._text.object = (
-                f'<div class="prose" aria-live="polite"><h2>{escape(step.title)} <small>'
-                f"{escape(lesson.title)}, step {number} of {len(lesson.steps)}</small></h2>"
-                f"{to_html(step.text)}</div>"
-            )
-            self._back.disabled = number == 1
-            self._next.label = "Finish" if self._is_last else "Next"
+        number, count = min(state.step, len(lesson.steps)), len(lesson.steps)
+        step = lesson.steps[number - 1]
+        self._text.object = (
+            f'<div class="prose" aria-live="polite"><h2>{escape(step.title)} <small>'
+            f"{escape(lesson.title)}, step {number} of {count}</small></h2>"
+            f"{to_html(step.text)}</div>"
+        )
+        self._back.disabled = number == 1
+        self._next.label = "Finish" if number == count else "Next"

@@ -8,12 +8,11 @@ from typing import Any
 from bokeh.models import ColumnDataSource, Line, Scatter
 
 from ..model.sketch import points_of
-from ..model.state import POINTS
 from ..plots import base
 from ..plots.field import FieldPlot
 from ..work.store import Store
 from .pointer import Hand
-from .sketchpad import Sketchpad
+from .sketchpad import Point, Sketchpad
 
 _HANDLE: dict[str, Any] = {"fill_color": "white", "line_color": base.INK, "line_width": 2}
 
@@ -23,27 +22,17 @@ class Pen:
         self._plot, self._store, self._pad = plot, store, pad
         self._marks: ColumnDataSource | None = None
         hand = Hand(store, self._receive, quiet=True)
-        hand.install(plot.model, "pieces.js", "ink.js", "pen.js", colour=base.INK)
-        pad.param.watch(lambda *_: self.refresh(), ["corners", "pieces", "selected"])
-        store.param.watch(lambda *_: self.refresh(), ["state", "moving"])
-        self.refresh()
+        hand.install(plot.model, "pen.js", colour=base.INK)
+        store.watch(self._render)
 
-    def refresh(self) -> None:
-        state, picture = self._store.state, self._plot.picture
-        points = self._pad.corners
-        if state.dimension == 1 and state.domain == POINTS:
-            heights: Any = self._plot.model.y_range
-            foot, box = 0.96 * heights.start + 0.04 * heights.end, self._store.library.box(state)
-            placed = [piece for piece in self._pad.pieces if piece.kind == "point"]
-            points = tuple((points_of(piece, box).flat[0], foot) for piece in placed)
-        elif state.dimension == 1:
-            is_curve = picture is not None and picture.values.ndim == 1
-            intervals = picture.outline if picture is not None and is_curve else []
-            height = sum(picture.limits) / 2 if picture is not None else 0.0
-            points = tuple((float(end), height) for ends in intervals for end in ends)
-            self._pad.offer_intervals(intervals)
-        if not self._pad.is_dragging:
-            self._plot.model.tags = [self._mode(), state.operation, self._pieces()]
+    def _render(self) -> None:
+        store, pad = self._store, self._pad
+        state, points = store.state, pad.corners
+        if state.dimension == 1:
+            points = self._ends_of_intervals() if pad.has_intervals else self._places()
+        if not pad.is_dragging:
+            mode = store.kind.drawing.mode(state.dimension, store.tool)
+            self._plot.model.tags = [mode, state.operation, self._pieces()]
         if points and self._marks is None:
             self._marks = ColumnDataSource(
                 {"x": [], "y": []}, name=f"{self._plot.model.name}.marks"
@@ -56,13 +45,21 @@ class Pen:
             self._edges.visible = state.dimension == 2
             base.set_data(self._marks, x=[x for x, _ in points], y=[y for _, y in points])
 
-    def _mode(self) -> str:
-        tool, state = self._store.tool, self._store.state
-        modes = {1: "places", 2: "points"} if state.domain == POINTS else {1: "intervals", 2: tool}
-        return "off" if tool == "none" else modes.get(state.dimension, "off")
+    def _ends_of_intervals(self) -> tuple[Point, ...]:
+        picture = self._plot.picture
+        intervals = picture.outline if picture and picture.values.ndim == 1 else []
+        self._pad.offer_intervals(intervals)
+        height = sum(picture.limits) / 2 if picture else 0.0
+        return tuple((float(end), height) for ends in intervals for end in ends)
+
+    def _places(self) -> tuple[Point, ...]:
+        heights: Any = self._plot.model.y_range
+        foot, box = 0.96 * heights.start + 0.04 * heights.end, self._store.kind.box()
+        placed = [piece for piece in self._pad.pieces if piece.kind == "point"]
+        return tuple((points_of(piece, box).flat[0], foot) for piece in placed)
 
     def _pieces(self) -> str:
-        box = self._store.library.box(self._store.state)
+        box = self._store.kind.box()
         pieces = [
             {
                 "id": index,

@@ -10,7 +10,6 @@ from bokeh.models import ColumnDataSource, CustomJS, Plot
 
 from ..plots.inbox import inbox, script
 from ..work.store import Store
-from . import parts
 
 Position = tuple[float, float]
 
@@ -24,22 +23,21 @@ class Hand:
         self._store, self._receive, self._quiet = store, receive, quiet
         self._inbox = inbox(self._hear)
 
-    def script(self, *names: str, **arguments: Any) -> CustomJS:
-        return script("hand.js", *names, inbox=self._inbox, **arguments)
+    def script(self, name: str, **arguments: Any) -> CustomJS:
+        return script(name, inbox=self._inbox, **arguments)
 
-    def install(self, plot: Plot, *names: str, **arguments: Any) -> None:
+    def install(self, plot: Plot, name: str, **arguments: Any) -> None:
         """Run a script whenever the plot may have got a new view."""
-        self._inbox.name = f"{plot.name}.{names[-1].removesuffix('.js')}"
-        install = self.script(*names, plot=plot, **arguments)
+        self._inbox.name = f"{plot.name}.{name.removesuffix('.js')}"
+        install = self.script(name, plot=plot, **arguments)
         plot.js_on_change("inner_width", install)  # set when the plot first appears
         plot.js_on_event(MouseEnter, install)
 
     def _hear(self, message: dict[str, Any]) -> None:
         store, moving = self._store, bool(message.get("moving"))
-        with store.dispatcher.batch():
+        with store.changing():
             if "touch" in message:
                 store.touch = True
-                store.param.trigger("state")  # its tool now means something else
                 return
             with store.gesture(self, moving=moving, quiet=self._quiet):
                 self._receive(message)
@@ -58,4 +56,4 @@ def follow_pointer(plot: Plot, store: Store, moved: Callable[[Position, Position
 
     settings = ColumnDataSource()
     Hand(store, receive).install(plot, "pointer.js", settings=settings)
-    parts.watch(store, allow)
+    store.watch(allow)

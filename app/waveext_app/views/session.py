@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -13,15 +12,14 @@ from bokeh.document import Document
 from bokeh.models import CustomJS
 from tornado.websocket import WebSocketClosedError
 
-from ..model import link
-from ..model.lesson import shipped_lessons
-from ..resources import static
+from ..model.library import Library
+from ..model.opening import opened
+from ..resources import module, static
 from ..work import idle_cleanup
 from ..work.store import Store
 from . import parts
-from .course import at_step
 from .page import Page
-from .single import VIEWS, single_view
+from .single import single_view
 
 _FIRST_SOLVE_SECONDS = 0.12
 _WATCH_MILLISECONDS = 1000
@@ -57,27 +55,15 @@ def create_page() -> pn.Template:
     document.add_timeout_callback(lambda: store.dispatcher.post(build), 1)
     _close_with_connection(document, store)
     template = pn.Template(static("page.html") + static("connection.html"))
+    template.add_variable("page_script", module("page.js"))
     template.add_panel("explorer", root)
     return template
 
 
 def store_from_link(query: str) -> Store:
-    state, complaints = link.decode(query)
-    lesson = shipped_lessons().get(state.lesson)
-    if state.lesson and lesson is None:
-        state = replace(state, lesson="", step=1)
-        complaints.append(f"lesson: links carry only {', '.join(shipped_lessons())}")
-    elif lesson is not None and "function" not in link.parameters(query):  # only the lesson
-        state = at_step(lesson, state.lesson, state.step, state)
-    if state.embed and state.embed not in VIEWS:
-        state = replace(state, embed="")
-        complaints.append(f"embed: choose from {', '.join(VIEWS)}")
-    if state.tab == "compare" and state.pinned is None:
-        state = replace(state, pinned=state.problem())
-    reasons = "; ".join(complaints)
-    return Store(
-        state, notice=reasons and f"Part of this link could not be used, and was reset ({reasons})."
-    )
+    library = Library()
+    state, notice = opened(query, library)
+    return Store(state, library, notice)
 
 
 def _query(document: Document) -> str:

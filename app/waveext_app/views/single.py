@@ -16,39 +16,42 @@ from .coefficients import Coefficients
 from .compare import Compare
 from .controls import Controls
 from .fields import Fields
-from .figures import Figures
+from .figures import Figures, Warnings
 from .fit import Fit
 from .frame import frame
+from .lazy import LazyBox
 from .levels import Levels
 from .sketchpad import Sketchpad
 from .timing import Timing
+from .toast import Notice
 from .toolbar import Toolbar
 from .wavelets import Wavelets
 
-TABS: dict[str, tuple[str, Callable[[Store, str | None], View]]] = {
-    "fit": ("Fit", Fit),
-    "compare": ("Compare", Compare),
-    "az": ("Inside AZ", InsideAZ),
-    "levels": ("Levels", Levels),
-    "calculus": ("Calculus", Calculus),
-    "wavelets": ("Wavelets", Wavelets),
+TABS: dict[str, Callable[[Store, str | None], View]] = {
+    "fit": Fit,
+    "compare": Compare,
+    "az": InsideAZ,
+    "levels": Levels,
+    "calculus": Calculus,
+    "wavelets": Wavelets,
 }
 _MAPS = ("approximation", "extension")
 _CHARTS = {"coefficients": Coefficients, "timing": Timing}
 _ROWS = {"controls": Controls, "figures": Figures}
-VIEWS = (*_ROWS, *_MAPS, *_CHARTS, *TABS)
 
 
 def single_view(store: Store, name: str, *, served: bool = False) -> pn.Row:
-    content = parts.box("stack main", *_content(store, name))
+    """``name`` is one of `model.opening.VIEWS`."""
+    notice: LazyBox[str] = LazyBox("stack above", lambda _: Notice(store).layout)
+    store.watch(lambda: notice.show(*["notice"] * bool(store.notice)))
+    warnings = [] if name == "controls" else [Warnings(store, name).layout]
+    content = parts.box("stack main", notice.layout, *_content(store, name), *warnings)
     return frame(store, content, served=served, view=name)
 
 
 def _content(store: Store, name: str) -> list[Any]:
     if name in TABS:
-        if name == "compare" and store.state.pinned is None:
-            store.update(pinned=store.state.problem())
-        return [TABS[name][1](store, None).layout]
+        return [TABS[name](store, None).layout]
     if name in _MAPS:
         pad = Sketchpad(store)
         toolbar = Toolbar(store, pad if name == "approximation" else None)

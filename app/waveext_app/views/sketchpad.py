@@ -1,28 +1,23 @@
-"""Editing the domain: drags, corners in the making, the chosen piece, and undo."""
+"""Editing the domain: drags, corners in the making, and the chosen piece."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
-import param
 from numpy.typing import ArrayLike
 
 from waveext_core import InputError
 
-from ..model.link_fields import MAX_STROKES, fits_in_link
-from ..model.placing import point_at
-from ..model.sketch import MAX_CORNERS, MAX_POINTS, Stroke, shape_of, stroke_through
-from ..model.state import POINTS, State
+from ..model.codecs import fits_in_link
+from ..model.domains import is_empty
+from ..model.sketch import MAX_CORNERS, Stroke, stroke_through
+from ..model.state import State
 from ..work.store import Store
 
 Point = Sequence[float]
 Strokes = tuple[Stroke, ...]
-_UNDO_DEPTH = 50
-_UNSETTLING = ("tool", "operation", "tab", "points")
 
 
 @dataclass
@@ -32,25 +27,33 @@ class _Drag:
     name: object
     strokes: Strokes
     piece: int | None = None
+    stroke: Stroke | None = None  # as it was at the last position
     complaint: str = ""
-    draw: int | None = None  # of a new point, which keeps its noise as it moves
 
 
-class Sketchpad(param.Parameterized):
-    corners: tuple[Point, ...] = param.Parameter((), doc="Of the shape not yet closed.")  # type: ignore[assignment]
-    pieces: Strokes = param.Parameter((), doc="What can be edited, the base shape included.")  # type: ignore[assignment]
-    selected: int | None = param.Parameter(doc="An index into the pieces.")  # type: ignore[assignment]
-    complaint: str = param.String(doc="Why the last stroke was not used.")  # type: ignore[assignment]
-    can_undo = param.Boolean()
+class Sketchpad:
+    """What is under way on the first plot. Any other change to the drawing or its tools ends it.
+
+    Attributes
+    ----------
+    pieces, selected
+        What can be edited, the base shape included, and an index into that.
+    corners
+        Of the shape that is not yet closed.
+    complaint
+        Why the last stroke was not used.
+    """
+
+    pieces: Strokes
+    selected: int | None
+    corners: tuple[Point, ...]
+    complaint: str
 
     def __init__(self, store: Store) -> None:
-        super().__init__()
         self._store = store
-        self._history: deque[tuple[str, Strokes]] = deque(maxlen=_UNDO_DEPTH)
-        self._undoing = False
         self._drag: _Drag | None = None
-        store.param.watch(self._state_changed, "state")
-        self._settle()
+        self._start_afresh()
+        store.watch(self._follow)
 
     @property
     def is_dragging(self) -> bool:
@@ -58,8 +61,12 @@ class Sketchpad(param.Parameterized):
 
     @property
     def has_intervals(self) -> bool:
-        state = self._store.state
-        return state.dimension == 1 and state.domain != POINTS
+        store = self._store
+        return store.state.dimension == 1 and store.kind.drawing.mode_on_line == "intervals"
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self.corners) or self._store.history.can_undo
 
     def begin(self, name: object = None) -> None:
         """Start a drag, unless the one of this name is under way."""
@@ -67,51 +74,41 @@ class Sketchpad(param.Parameterized):
             self.finish()
         self._drag = self._drag or _Drag(name, self._store.state.strokes)
 
-    def pull(self, points: ArrayLike, kind: str = "outline", piece: int | None = None) -> None:
+    def pull(self, points: ArrayLike, shape: str = "outline", piece: int | None = None) -> None:
         """The drag now gives these points to a ``piece``, or to a new one."""
-        drag, state = self._drag, self._store.state
+        drag, state, kind = self._drag, self._store.state, self._store.kind
         assert drag is not None
         if piece is not None and not 0 <= piece < len(self.pieces):
             return
-        box = self._store.library.box(state)
-        operation = state.operation if piece is None else self.pieces[piece].operation
         try:
-            if state.domain == POINTS:
-                stroke = point_at(
-                    points, box, drag.draw if piece is None else self.pieces[piece].draw
-                )
-                operation, drag.draw = "add", stroke.draw
+            if piece is None:
+                stroke = kind.drawing.new(state.operation, points, kind.box(), shape, drag.stroke)
+                strokes = (stroke,) if stroke.operation == "new" else (*drag.strokes, stroke)
             else:
-                stroke = stroke_through(operation, points, box, kind, thin=piece is None)
-                shape_of(stroke, box)
+                stroke = kind.drawing.moved(self.pieces[piece], points, kind.box(), shape)
+                strokes = self._with_piece(piece, stroke)
         except InputError as error:
             drag.complaint = str(error)
             return
-        if piece is not None:
-            strokes = self._without_base((*self.pieces[:piece], stroke, *self.pieces[piece + 1 :]))
-        else:
-            strokes = (stroke,) if operation == "new" else (*drag.strokes, stroke)
         if fits_in_link(strokes):
-            drag.piece, drag.complaint = -1 if piece is None else piece, ""
+            drag.piece, drag.stroke, drag.complaint = -1 if piece is None else piece, stroke, ""
             self._store.update(strokes=strokes)
         else:
-            most = f"{MAX_POINTS} points" if state.domain == POINTS else f"{MAX_STROKES} strokes"
-            drag.complaint = f"The drawing is full (at most {most}). Undo or clear."
+            drag.complaint = (
+                f"The drawing is full (at most {kind.drawing.capacity}). Undo or clear."
+            )
 
     def finish(self) -> None:
-        """Make the whole drag one step to undo, or none if its end is of no use."""
-        drag, store = self._drag, self._store
+        """Keep what the drag made, or else what it found, if its end is of no use."""
+        drag, state = self._drag, self._store.state
         if drag is None:
             return
-        if drag.complaint or drag.piece is None:
-            store.update(strokes=drag.strokes)
-        elif store.state.strokes != drag.strokes:
-            self._history.append((store.state.domain, drag.strokes))
+        is_used = drag.piece is not None and not drag.complaint
         self._drag = None
-        self._settle()
+        self._settle(state if is_used else replace(state, strokes=drag.strokes))
         self.complaint = drag.complaint
         # Intervals merge and split, so an index would soon mean another.
-        if not drag.complaint and drag.piece is not None and not self.has_intervals:
+        if drag.piece is not None and is_used and not self.has_intervals:
             self.selected = drag.piece % len(self.pieces)
 
     def cancel(self) -> None:
@@ -122,21 +119,22 @@ class Sketchpad(param.Parameterized):
     def tap(self, point: Point, reach: float) -> None:
         """Add a corner. Within ``reach`` of the first or the last one, close the shape."""
         if not any(math.dist(point, end) <= reach for end in self.corners[:1] + self.corners[-1:]):
-            self._settle((*self.corners, point))
+            self.corners, self.selected, self.complaint = (*self.corners, point), None, ""
             if len(self.corners) >= MAX_CORNERS:
                 self.close()
         elif len(self.corners) >= 3:
             self.close()
 
     def close(self) -> None:
-        self.begin()
-        self.pull(self.corners)
-        self.finish()
+        with self._store.gesture(self, moving=False):
+            self.begin()
+            self.pull(self.corners)
+            self.finish()
 
     def offer_intervals(self, intervals: Sequence[ArrayLike]) -> None:
         """In 1-D the pieces are the intervals as plotted, whatever made them."""
         if self._drag is None:
-            box = self._store.library.box(self._store.state)
+            box = self._store.kind.box()
             self.pieces = tuple(
                 stroke_through("add" if index else "new", ends, box)
                 for index, ends in enumerate(intervals)
@@ -149,60 +147,50 @@ class Sketchpad(param.Parameterized):
         """Take the selected piece away."""
         if (index := self.selected) is not None and index < len(self.pieces):
             blank = [Stroke("new")] * (self.pieces[index].operation == "new")
-            strokes = (*self.pieces[:index], *blank, *self.pieces[index + 1 :])
-            self._store.update(strokes=self._without_base(strokes))
+            self._settle(replace(self._store.state, strokes=self._with_piece(index, *blank)))
 
     def clear(self) -> None:
-        self._settle()
-        store = self._store
-        # A field gets its holes back; without it there would be nothing to draw on.
-        if store.library.kind(store.state) in ("field", "measured"):
-            store.update(strokes=())
-        else:
-            tool = "auto" if store.tool == "move" else store.state.tool
-            store.update(strokes=(Stroke("new"),), operation="new", tool=tool)
+        self._settle(self._store.kind.drawing.cleared(self._store.state))
 
     def undo(self) -> None:
-        state = self._store.state
-        if self.corners:
-            self._settle(self.corners[:-1])
-        elif self._history or state.strokes:  # strokes from a link have no history
-            earlier = self._history.pop() if self._history else (state.domain, state.strokes[:-1])
-            self._undoing = True
-            self._store.go(self._store.library.with_domain(state, *earlier))
-            self._undoing = False
-            self._settle()
+        if not self.corners:
+            return self._store.undo()
+        with self._store.changing():
+            self.corners = self.corners[:-1]
 
-    def _without_base(self, pieces: Strokes) -> Strokes:
+    def _with_piece(self, index: int, *new: Stroke) -> Strokes:
         """While nobody has touched the base shape, it stays exactly what it was."""
-        base = self._store.library.base_pieces(self._store.state)
+        pieces = (*self.pieces[:index], *new, *self.pieces[index + 1 :])
+        base = self._store.kind.base_pieces()
         return pieces[len(base) :] if pieces[: len(base)] == base else pieces
 
-    def _state_changed(self, event: Any) -> None:
-        old: State = event.old
-        new: State = event.new
-        if (old.dimension, old.domain) != (new.dimension, new.domain):
-            self._drag = None
-        if self._drag is not None:
-            return
-        if (old.dimension, old.pad, old.points) != (new.dimension, new.pad, new.points):
-            self._history.clear()
-        elif (old.domain, old.strokes) != (new.domain, new.strokes):
-            if not self._undoing:
-                self._history.append((old.domain, old.strokes))
-        elif all(getattr(old, name) == getattr(new, name) for name in _UNSETTLING):
-            return
-        self._settle()
+    def _settle(self, state: State) -> None:
+        """Go to a finished drawing. With nothing left to cut or add to, the next stroke is new."""
+        store = self._store
+        if state.operation != "new" and is_empty(state, store.library):
+            state = replace(state, operation="new")
+        with store.gesture(self, moving=False):
+            store.go(state)
+            self._start_afresh()
 
-    def _settle(self, corners: tuple[Point, ...] = ()) -> None:
-        state = self._store.state
-        pieces = state.strokes if state.dimension < 3 else ()
+    def _follow(self) -> None:
+        state, before = self._store.state, self._state
+        if (state.dimension, state.domain) != (before.dimension, before.domain):
+            self._drag = None
+        if self._drag is None and _drawing_of(state) != _drawing_of(before):
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        state = self._state = self._store.state
+        self.pieces = state.strokes if state.dimension < 3 else ()
         if all(stroke.operation != "new" for stroke in state.strokes):
-            pieces = self._store.library.base_pieces(state) + pieces
-        self.param.update(
-            corners=corners,
-            pieces=self.pieces if self.has_intervals else pieces,
-            selected=None,
-            complaint="",
-            can_undo=bool(corners or self._history or state.strokes),
-        )
+            self.pieces = self._store.kind.base_pieces() + self.pieces
+        self.corners = ()
+        self.selected = None
+        self.complaint = ""
+
+
+def _drawing_of(state: State) -> tuple[object, ...]:
+    """The settings that say what is drawn, and with what."""
+    drawn = state.dimension, state.domain, state.strokes, state.points, state.box, state.pad
+    return *drawn, state.tool, state.operation, state.tab

@@ -2,55 +2,64 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from bokeh.embed import components
 from bokeh.resources import Resources
 from jinja2 import Environment
 
-from ..model.experiments.coefficients import coefficient_map, spectrum
+from ..model.experiments.coefficients import CoefficientMap
+from ..model.experiments.experiment import Outcome
+from ..model.experiments.pair import pictures
+from ..model.experiments.sweep import Series
+from ..model.kinds.base import Kind
 from ..plots.coefficients import MapPlot, SpectrumPlot
-from ..plots.field import FieldPlot, Viewport
+from ..plots.field import FieldPlot
 from ..plots.sweep import SweepPlot
 from ..resources import static
-from ..work.store import Store
-from .fields import pictures, request_of
-from .figures import figures_html
+from . import coefficients, timing
+from .fields import second_plot
+from .figures import line_of, warnings_of
 
 _WIDTH, _HEIGHT = 338, 348
 
 
-def snapshot(store: Store) -> str:
-    solved, series = store.solved, store.series  # the page may move on while this thread works
-    assert solved is not None
-    state, outcome = store.state.with_problem(solved.problem), solved.outcome
-    first, second = pictures(outcome, request_of(state))
-    viewport = Viewport()
-    approximation = FieldPlot("approximation", viewport)
-    extension = FieldPlot("extension", viewport if second.box == first.box else None)
-    approximation.show(first)
-    extension.show(second)
-    plots: dict[str, Any] = {"Error" if first.logarithmic else "Approximation": approximation.model}
-    plots["Extension"] = extension.model
-    if state.coefficients == "map":
-        (chart := MapPlot("map")).show(coefficient_map(outcome.fit))
-        plots["Coefficients"] = chart.model
+def snapshot(outcome: Outcome, kind: Kind[Any], series: Sequence[Series]) -> str:
+    """``series`` are the timings so far, which are left out if they are another problem's."""
+    state, request = kind.state, kind.request()
+    pair: Sequence[Any] = FieldPlot("approximation"), second_plot(request.second_plot)
+    maps = pair if request.second_plot == "extension" else pair[:1]
+    for plot in maps:
+        plot.allow_zooming(maps)
+        plot.viewport.zoom_to(request.window.zoom)
+    cards: list[tuple[str, str, Any]] = []
+    for plot, picture, display in zip(
+        pair, pictures(outcome, request), (request.first, request.second), strict=True
+    ):
+        plot.show(picture)
+        cards.append((display.title, display.caption, plot.model))
+    chart = coefficients.chart_of(outcome, state.coefficients)
+    if isinstance(chart, CoefficientMap):
+        (as_map := MapPlot("map")).show(chart)
+        cards.append(("Coefficients", chart.caption, as_map.model))
     else:
-        (levels := SpectrumPlot("spectrum")).show(spectrum(outcome.fit))
-        plots["Coefficients"] = levels.model
+        (by_level := SpectrumPlot("spectrum")).show(chart)
+        cards.append(("Coefficients", coefficients.CAPTION, by_level.model))
     if series and series[0].experiment == outcome.experiment:
         (sweep := SweepPlot("sweep")).show(series, state.sweep)
-        plots["Timing" if state.sweep == "time" else "Convergence"] = sweep.model
-    for plot in plots.values():
-        plot.update(width=_WIDTH, height=_HEIGHT, width_policy="fixed", height_policy="fixed")
+        cards.append((timing.TITLES[state.sweep], timing.CAPTION, sweep.model))
+    titles, captions, plots = zip(*cards, strict=True)
+    for model in plots:
+        model.update(width=_WIDTH, height=_HEIGHT, width_policy="fixed", height_policy="fixed")
     script, holders = components(plots)
     return (
         Environment(autoescape=True)
         .from_string(static("snapshot.html"))
         .render(
-            description=store.library.describe(state),
-            plots=holders,
-            figures=figures_html(outcome),
+            description=kind.describe(),
+            cards=zip(titles, captions, holders, strict=True),
+            figures=line_of(kind.figures(outcome)) + warnings_of(outcome),
             text_style=static("text.css"),
             libraries=Resources(mode="inline", components=["bokeh"]).js_raw,
             script=script,

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import threading
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from waveext_core import InputError
 
-from ..model.experiments.experiment import Experiment, Outcome
+from ..model.experiments.experiment import Experiment, Method, Outcome
 from ..model.experiments.sweep import Point, Series, is_long_enough, measure, rungs
 from ..plots.sweep import SweepPlot
 from ..work.jobs import Job, Place
@@ -17,51 +17,54 @@ from ..work.store import Store
 from ..work.workers import WAITING
 from . import parts
 from .base import View
-from .freshness import Freshness
+from .binding import switch_for
+from .card import Card
 
-_CAPTION = "Your problem, solved again at other sizes. The slope rests on the filled points."
-_TITLES = {"time": "Timing", "error": "Error"}
+CAPTION = "Your problem, solved again at other sizes. The slope rests on the filled points."
+TITLES = {"time": "Timing", "error": "Error"}
 _SETTLE_SECONDS = 0.6  # lets the other plots paint first, and a run of changes pass
 
 
+class Measured(NamedTuple):
+    series: list[Series]
+    is_complete: bool
+
+
 class Timing(View):
-    layout: parts.Card
+    layout: Card
 
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
         self._plot = SweepPlot("sweep")
+        self._measured = Measured([], False)
+        self._drawn: tuple[Measured, str] | None = None
         self._output = SlowOutput(
             store.new_runner(),
-            self.in_view(lambda state: state.overlay),
+            self.in_view(lambda kind: kind.rivals()),
             self._sweep,
-            self._finish,
-            self._give_up,
+            self._keep,
+            lambda: self._keep(Measured([], False)),
         )
-        kind = parts.switch({"time": "Time", "error": "Convergence"}, "small")
         self._status = parts.LiveText("grow")
         self._button = parts.button("Stop", self._stop_or_repeat, "small")
-        self.layout = parts.Card(
+        self.layout = Card(
             "Timing",
             self._plot.model,
-            parts.bind(kind, store, "sweep"),
+            switch_for(store, "sweep", "small"),
             parts.box("line footer", self._status.layout, self._button),
             classes="short",
         )
-        self.layout.display(self._plot.model, _CAPTION)
-        self._freshness = Freshness(store, lambda state: state.overlay, [self.layout], self._age)
         store.add(self._output)
-        store.param.watch(self._follow_quantity, "state")
-        self._output.runner.param.watch(lambda _: self._show_progress(), "status")
-        self._output.failure.param.watch(self._show_failure, "message")
+        self.watch(self._render)
 
-    def _sweep(self, outcome: Outcome, overlay: tuple[str, ...], job: Job) -> list[Series]:
+    def _sweep(self, outcome: Outcome, rivals: tuple[Method, ...], job: Job) -> Measured:
         job.progress(0, "starting")
         job.pause(_SETTLE_SECONDS)
-        job.post(partial(self._begin, outcome, overlay))
+        job.post(partial(self._show_part, []))
         job.post((heard := threading.Event()).set)
         while not heard.is_set():  # a page that is still loading takes no post, and needs the cores
             job.pause(0.02)
-        experiments = outcome.experiment.rivals(overlay)
+        experiments = outcome.experiment.rivals(rivals)
         series = [Series(experiment, ()) for experiment in experiments]
         ladders = [rungs(experiment) for experiment in experiments]
         steps = sorted((i, rival) for rival, each in enumerate(ladders) for i in range(len(each)))
@@ -77,60 +80,43 @@ class Timing(View):
             if any(earlier.unknowns >= point.unknowns for earlier in series[index].points):
                 continue  # a tighter tolerance may need no more coefficients
             series[index] = Series(experiments[index], (*series[index].points, point))
-            job.post(partial(self._show, list(series)))
+            job.post(partial(self._show_part, list(series)))
         if failure is not None and not any(points for _, points in series):
             raise failure
-        return series
+        return Measured(series, True)
 
-    def _begin(self, outcome: Outcome, overlay: tuple[str, ...]) -> None:
-        self._show([])
-        self._freshness.shows(outcome, overlay)
+    def _show_part(self, series: list[Series]) -> None:
+        with self.store.changing():
+            self._output.show_part(Measured(series, False))
 
-    def _age(self, stale: bool) -> None:
-        if stale:
-            self._status.text = parts.alert("Waiting to measure.", "hint")
+    def _keep(self, measured: Measured) -> None:
+        self._measured, self.store.series = measured, measured.series
 
-    def _show(self, series: list[Series]) -> None:
-        self.store.series = series
-        self._draw()
-
-    def _finish(self, series: list[Series]) -> None:
-        self._show(series)
-        self._rest(parts.alert("Measured live.", "hint"))
-
-    def _follow_quantity(self, event: Any) -> None:
-        if event.old.sweep != event.new.sweep:
-            self._draw()
-
-    def _draw(self) -> None:
-        quantity = self.store.state.sweep
-        self._plot.show(self.store.series, quantity)
-        self.layout.display(self._plot.model, _CAPTION, _TITLES[quantity])
-
-    def _give_up(self) -> None:
-        self._show([])
-        self._freshness.shows_nothing()
-        self._rest("")
-
-    def _show_progress(self) -> None:
-        # A sweep that a new solve interrupts starts again, so the line need not flicker.
-        if (status := self._output.runner.status) is not None:
-            self._status.text, self._button.label = parts.progress(status, "Measuring"), "Stop"
-
-    def _show_failure(self, event: Any) -> None:
-        if event.new:
-            self._rest(parts.alert(event.new))
-
-    def _rest(self, html: str) -> None:
-        self._status.text, self._button.label = html, "Repeat"
+    def _render(self) -> None:
+        output, quantity = self._output, self.store.state.sweep
+        if (
+            self._drawn is None
+            or self._drawn[0] is not self._measured
+            or self._drawn[1] != quantity
+        ):
+            self._drawn = self._measured, quantity
+            self._plot.show(self._measured.series, quantity)
+            self.layout.display(self._plot.model, CAPTION, TITLES[quantity])
+        self.layout.lags = output.lags
+        is_due = output.runner.running or output.is_waiting
+        self._button.param.update(
+            label="Stop" if is_due else "Repeat", disabled=self.store.outcome is None
+        )
+        rest = "Measured live." if self._measured.is_complete and not output.lags else "Stopped."
+        text = "Waiting to measure." if is_due else rest if self.store.outcome else ""
+        self._status.text = parts.status_of(output, "Measuring", text)
 
     def _stop_or_repeat(self) -> None:
-        if self._output.runner.running:
-            self._output.runner.cancel()
-            self._rest(parts.alert("Stopped.", "hint"))
-        else:
-            self._output.forget()
-            self.store.refresh()
+        with self.store.changing():
+            if self._output.runner.running:
+                self._output.runner.cancel()
+            else:
+                self._output.forget()
 
 
 def _measure(rung: Experiment, job: Job, fraction: float) -> Point:

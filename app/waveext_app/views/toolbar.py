@@ -2,97 +2,77 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..model.experiments.pictures import cut_position
-from ..model.state import POINTS, State
+from ..model.state import SETTINGS
 from ..work.store import Store
 from . import parts
 from .base import View
+from .binding import bind, bind_slider, switch_for
+from .lazy import LazyBox
 from .sketchpad import Sketchpad
-from .sliders import bind_live
-
-_TOOLS = {
-    1: {"none": "No tool", "freehand": "Draw"},
-    2: {"none": "No tool"} | {t: t.title() for t in ("move", "freehand", "corners", "disk", "box")},
-    3: {"none": "No tool", "freehand": "Move point"},
-}
-_PLACING = {"none": "No tool", "freehand": "Place and move"}
-_PURPOSES = {"new": "a new domain", "add": "a piece to add", "cut": "a hole"}
-_SPANS = {"new": "for a new one", "add": "to add one", "cut": "to cut a gap"}
 
 
 class DrawingTools(View):
-    def __init__(self, store: Store, pad: Sketchpad) -> None:
-        super().__init__(store)
+    def __init__(self, store: Store, pad: Sketchpad, tab: str | None) -> None:
+        super().__init__(store, tab)
         self._pad = pad
-        self._tool = parts.bind(
+        tool = bind(
             parts.switch({}),
             store,
-            lambda state: store.tool if store.tool in _tools(state) else "freehand",
+            lambda: store.tool,
             lambda tool: store.update(tool=tool),
-            _tools,
+            lambda: store.kind.drawing.tools(store.state.dimension),
         )
-        operation = parts.switch({"new": "New", "add": "Add", "cut": "Cut"})
-        parts.bind(operation, store, "operation", self._set_operation)
-        self._delete = parts.button("Delete", pad.delete)
+        self._operation = bind(
+            parts.switch(SETTINGS["operation"].codec.labels or {}),
+            store,
+            lambda: store.state.operation,
+            self._set_operation,
+        )
         self._undo = parts.button("Undo", pad.undo)
+        self._delete = parts.button("Delete", pad.delete)
+        self._clear = parts.button("Clear", pad.clear)
         self._close = parts.button("Close shape", pad.close, "primary")
         self._hint = parts.markup(classes="grow")
-        self._editing = [operation, self._undo, self._delete, parts.button("Clear", pad.clear)]
-        self.layout = parts.box("line grow", self._tool, *self._editing, self._close, self._hint)
-        pad.param.watch(lambda *_: self._show(), ["corners", "complaint", "can_undo", "selected"])
-        parts.watch(store, self._show)
+        buttons = self._undo, self._delete, self._clear, self._close
+        self.layout = parts.box("line grow", tool, self._operation, *buttons, self._hint)
+        self.watch(self._render)
 
     def _set_operation(self, operation: str) -> None:
         """Whoever chooses how to draw wants a tool that draws."""
         tool = "freehand" if self.store.tool in ("none", "move") else self.store.state.tool
         self.store.update(operation=operation, tool=tool)
 
-    def _show(self) -> None:
-        state, pad = self.store.state, self._pad
-        self.layout.visible = state.dimension < 3 or self.store.touch or state.tool == "none"
-        for control in self._editing[1:]:
-            control.visible = state.dimension < 3
-        self._editing[0].visible = state.dimension < 3 and state.domain != POINTS
-        self._delete.disabled = pad.selected is None
+    def _render(self) -> None:
+        state, drawing, pad = self.store.state, self.store.kind.drawing, self._pad
+        is_flat = state.dimension < 3
+        self._undo.visible = self._delete.visible = self._clear.visible = is_flat
+        self._operation.visible = is_flat and drawing.has_operations
         self._close.visible = len(pad.corners) >= 3
+        self._delete.disabled = pad.selected is None
         self._undo.disabled = not pad.can_undo
-        hint = _hint(state, self.store.tool)
+        hint = drawing.hint(state, self.store.tool)
         self._hint.object = parts.alert(pad.complaint) or parts.alert(hint, "hint")
 
 
 class SliceControls(View):
     """Which plane of a solid is shown, or which line of a plane."""
 
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
-        axis = parts.bind(
-            parts.switch({}),
+    def __init__(self, store: Store, tab: str | None) -> None:
+        super().__init__(store, tab)
+        slider = bind_slider(
+            parts.slider("", 0, 1, 0.01),
             store,
-            lambda state: "xyz"[state.cut()[0]],
-            self._turn,
-            lambda state: {name: name for name in "xyz"[: max(state.dimension, 2)]},
+            lambda: store.state.slice,
+            lambda at: store.update(slice=round(at, 2)),
         )
-        slider = parts.slider("", 0, 1, 0.01)
         self._place = parts.LiveText("reading")
-        self.layout = parts.box(
-            "line",
-            axis,
-            bind_live(slider, store, "slice", lambda at: store.update(slice=round(at, 2))),
-            self._place.layout,
-        )
-        parts.watch(store, self._show)
+        self.layout = parts.box("line", switch_for(store, "axis"), slider, self._place.layout)
+        self.watch(self._render)
 
-    def _turn(self, axis: str) -> None:
-        """The slices of a solid keep their common point."""
+    def _render(self) -> None:
         state = self.store.state
-        turned = replace(state, axis=axis, zoom=())
-        self.store.go(turned.through(state.centre()) if state.dimension == 3 else turned)
-
-    def _show(self) -> None:
-        state = self.store.state
-        position = cut_position(self.store.library.box(state), state.cut())
+        position = cut_position(self.store.kind.box(), state.cut())
         what = "Slice" if state.dimension == 3 else "Profile"
         self._place.text = parts.alert(
             f"{what} at {'xyz'[state.cut()[0]]} = {position:.4g}", "hint"
@@ -100,45 +80,24 @@ class SliceControls(View):
 
 
 class Toolbar(View):
-    def __init__(self, store: Store, pad: Sketchpad | None = None) -> None:
+    def __init__(self, store: Store, pad: Sketchpad | None = None, tab: str | None = None) -> None:
         """Without a sketchpad there is nothing to draw on, and only the slice can move."""
-        super().__init__(store)
-        self._draws = pad is not None
-        self._slice: SliceControls | None = None
-        self.layout = parts.box("line", *([DrawingTools(store, pad).layout] if pad else []))
-        parts.watch(store, self._show)
+        super().__init__(store, tab)
+        self._pad = pad
+        self._box: LazyBox[str] = LazyBox("line", self._build)
+        self.layout = self._box.layout
+        self.watch(self._render)
 
-    def _show(self) -> None:
-        state = self.store.state
-        profile = self._draws and state.dimension == 2 and state.extension == "profile"
-        wanted = state.dimension == 3 or profile
-        if wanted and self._slice is None:
-            self._slice = SliceControls(self.store)
-            parts.insert(self.layout, self._slice.layout)
-        if self._slice is not None:
-            self._slice.layout.visible = wanted
-        self.layout.visible = wanted or self._draws
+    def _build(self, name: str) -> object:
+        if name == "slice" or self._pad is None:
+            return SliceControls(self.store, self.tab).layout
+        return DrawingTools(self.store, self._pad, self.tab).layout
 
-
-def _tools(state: State) -> dict[str, str]:
-    return _PLACING if state.domain == POINTS and state.dimension < 3 else _TOOLS[state.dimension]
-
-
-def _hint(state: State, tool: str) -> str:
-    if tool == "none":
-        return "Choose a tool to work on the first plot."
-    if state.dimension == 3:
-        return "Drag on a slice to move the other two."
-    if state.domain == POINTS:
-        return "Tap the first plot to measure there. Drag a point to move it; tap it to select it."
-    if state.dimension == 1:
-        moves = "an end" if state.operation == "cut" else "an interval or its end"
-        return f"Drag {moves} to move it, or elsewhere {_SPANS[state.operation]}."
-    purpose = _PURPOSES[state.operation]
-    return {
-        "move": "Drag a piece or its handles. Tap one to select it.",
-        "freehand": f"Drag on the first plot to draw {purpose}, or pull a handle.",
-        "corners": f"Tap the corners of {purpose}, then the first one again.",
-        "disk": f"Drag from the centre of {purpose} to its rim.",
-        "box": f"Drag from one corner of {purpose} to the opposite one.",
-    }[tool]
+    def _render(self) -> None:
+        store, can_draw = self.store, self._pad is not None
+        is_solid = store.state.dimension == 3
+        wanted = {
+            "tools": can_draw and (not is_solid or store.touch or store.tool == "none"),
+            "slice": is_solid or (can_draw and store.kind.chosen()[1] == "profile"),
+        }
+        self._box.show(*(name for name in wanted if wanted[name]))

@@ -30,7 +30,7 @@ def upload_button(
         else:
             refuse(
                 f"{name} has {message['size'] / 1e6:.1f} MB, and uploads may have "
-                f"{MAX_BYTES / 1e6:.0f} MB. The command `waveext extend` takes larger files."
+                f"{MAX_BYTES / 1e6:.0f} MB. The command “waveext extend” takes larger files."
             )
 
     choose = script("upload.js", inbox=inbox(arrived), accept=",".join(suffixes), limit=MAX_BYTES)

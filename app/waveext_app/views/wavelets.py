@@ -8,12 +8,14 @@ from functools import lru_cache, partial
 from bokeh.models import Plot
 
 from ..model.experiments.wavelet import Portrait, portrait
+from ..model.mistakes import Mistake, worded
 from ..model.numerals import plain
 from ..plots import load_charts
 from ..work.jobs import Job
 from ..work.store import Store
 from . import parts
 from .base import View
+from .card import Card
 
 _CAPTIONS = {
     "Father φ": "Its shifts are the finest basis.",
@@ -34,40 +36,35 @@ class Wavelets(View):
         super().__init__(store, tab)
         self._runner = store.new_runner()
         self._wanted: tuple[str, int] | None = None
-        self._cards = [parts.Card(title, None, classes="flat") for title in _CAPTIONS]
+        self._cards = [Card(title, None, classes="flat") for title in _CAPTIONS]
         self._message = parts.markup(parts.alert(_HINT, "hint"))
         self.layout = parts.box("stack", self._message, parts.box("cards eight", *self._cards))
-        self._runner.param.watch(lambda _: self._show_progress(), "status")
-        parts.watch(store, self._follow)
+        self._remarks = parts.alert(_HINT, "hint")
+        self.watch(self._render)
 
-    def _follow(self) -> None:
-        wanted = self.in_view(lambda state: (state.wavelet, state.oversampling))(self.store.state)
-        if wanted not in (None, self._wanted):
+    def _render(self) -> None:
+        state, runner = self.store.state, self._runner
+        if (wanted := (state.wavelet, state.oversampling)) != self._wanted:
             self._wanted = wanted
-            self._runner.start(partial(_draw, load_charts().graphs, wanted), self._show, self._fail)
-
-    def _show_progress(self) -> None:
-        if self._runner.status is not None:
-            self._message.object = parts.progress(self._runner.status, "Drawing")
-            self._mark(stale=True)
-
-    def _mark(self, *, stale: bool) -> None:
+            runner.start(partial(_draw, load_charts().graphs, wanted), self._show, self._fail)
+        status = runner.status
+        self._message.object = parts.progress(status, "Drawing") if status else self._remarks
         for card in self._cards:
-            card.stale = stale
+            card.lags = status is not None
 
     def _show(self, drawn: tuple[Portrait, list[Plot]]) -> None:
         facts, plots = drawn
-        self._mark(stale=False)
         numbers = facts.dual_norms | {"condition": facts.condition}
         texts = {name: plain(value) for name, value in numbers.items()}
         for card, plot, caption in zip(self._cards, plots, _CAPTIONS.values(), strict=True):
             card.display(plot, caption.format(**texts))
-        warnings = "".join(parts.alert(text, "warning") for text in facts.warnings)
-        self._message.object = warnings or parts.alert(_HINT, "hint")
+        warnings = "".join(parts.alert(worded(text), "warning") for text in facts.warnings)
+        self._remarks = warnings or parts.alert(_HINT, "hint")
 
     def _fail(self, error: Exception) -> None:
-        self._message.object = parts.alert(str(error))
-        self._mark(stale=True)
+        self._remarks = parts.alert(Mistake.of(error).message)
+        for card in self._cards:
+            card.display(None, "")
 
 
 def _draw(

@@ -10,8 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-import param
-
 from ..engine import blas_threads
 from .dispatcher import Dispatcher
 from .slots import Progress, Slots
@@ -85,15 +83,16 @@ class Job:
         self._dispatcher.post(lambda: self.cancelled.is_set() or callback())
 
 
-class JobRunner(param.Parameterized):
-    """Runs one job at a time. Starting a job cancels the one before."""
+class JobRunner:
+    """Runs one job at a time. Starting a job cancels the one before.
 
-    status = param.Parameter(None, doc="The Status of a job that is taking long, else None.")
+    ``status`` is that of a job that is taking long, and else None.
+    """
 
     def __init__(self, dispatcher: Dispatcher, after: Callable[[], object] = lambda: None) -> None:
-        """``after`` is called each time a result or a failure has been handed over."""
-        super().__init__()
+        """``after`` is called each time a status, a result or a failure has been handed over."""
         self._dispatcher, self._after = dispatcher, after
+        self.status: Status | None = None
         self._job: Job | None = None
         # A cancelled thread runs on to its next report, and such threads must not pile up.
         self._slots = Slots(2)
@@ -136,11 +135,15 @@ class JobRunner(param.Parameterized):
         threading.Thread(target=self._report, args=(job,), daemon=True).start()
 
     def _report(self, job: Job) -> None:
+        def show() -> None:
+            self.status = job.status
+            self._after()
+
         shown = None
         while not job.finished.wait(_QUIET_SECONDS):
             if job.status != shown:
                 shown = job.status
-                job.post(lambda: self.param.update(status=job.status))
+                job.post(show)
 
     def abandon(self) -> None:
         """Stop the job without telling the page, which may be gone."""

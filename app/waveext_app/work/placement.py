@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-import time
+from waveext_core import InputError
 
-import numpy as np
-
-from waveext_core import InputError, Region
-
-from ..engine import Combination, parse_formula
 from ..model.experiments.experiment import Experiment, Outcome
-from ..model.experiments.function import FunctionExperiment
 from .jobs import Job, Place
 
 _THREAD_SECONDS = 0.4  # longer solves go to a worker process, which can be stopped at any moment
 _LONG_SECONDS = 5.0
 _FOLLOW_SECONDS = 0.1  # a slower solve no longer seems to follow the hand
-_TRIAL_POINTS = 1024
-_FEWEST_POINTS = {1: 2**10, 2: 2**16, 3: 2**17}  # what measuring the error takes, whatever n is
 
 
 def solve(experiment: Experiment, job: Job) -> Outcome:
@@ -52,32 +44,4 @@ def _place(experiment: Experiment, seconds: float) -> Place:
 
 
 def _seconds(experiment: Experiment) -> float:
-    seconds = experiment.seconds()
-    if isinstance(experiment, FunctionExperiment) and experiment.portable:
-        seconds += _sampling_seconds(experiment)
-    return seconds
-
-
-def _sampling_seconds(experiment: FunctionExperiment) -> float:
-    """A solver's estimate leaves out the formula and the inequality, which may cost far more."""
-    ndim = experiment.ndim
-    formula = parse_formula(str(experiment.f), ndim)
-    low, high = np.transpose(experiment.box)
-    points = np.random.default_rng(0).uniform(low, high, (_TRIAL_POINTS, ndim)).T
-
-    def trial() -> float:
-        started = time.thread_time()
-        formula(*points)
-        if _is_typed(experiment):
-            experiment.domain.contains(*points)
-        return time.thread_time() - started
-
-    count = max((experiment.n * experiment.oversampling) ** ndim, _FEWEST_POINTS[ndim])
-    return 2 * count * min(trial(), trial()) / _TRIAL_POINTS  # the first may import SciPy
-
-
-def _is_typed(experiment: Experiment) -> bool:
-    """Other shapes are cheap on a grid, however slow they are on scattered points."""
-    domain = experiment.domain
-    pieces = domain.steps() if isinstance(domain, Combination) else [domain]
-    return any(isinstance(piece, Region) for piece in pieces)
+    return experiment.seconds() + experiment.sampling_seconds()

@@ -1,170 +1,218 @@
-"""The one object behind a visitor's page: the state, its solution, and keeping the two in step."""
+"""The one object behind a visitor's page: the state, its history and its solution."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
-
-import param
-
-from waveext_core import InputError
+from enum import Enum, auto
+from typing import Any
 
 from ..model.experiments.experiment import Outcome
 from ..model.experiments.sweep import Series
+from ..model.history import History
+from ..model.kinds import kind_of
+from ..model.kinds.base import Kind
 from ..model.library import Library
+from ..model.mistakes import Mistake
+from ..model.opening import WAS_RESET
 from ..model.sketch import EmptyDomainError
-from ..model.state import FILL_OPTIONS, State
+from ..model.state import State
 from .dispatcher import Dispatcher
-from .jobs import Job, JobRunner, Place
-from .outputs import Output, QuickOutput
-from .placement import follow, solve
-
-_CONTROLLED = (
-    *("f", "domain", "box", "wavelet", "n", "oversampling", "solver", "smoothing"),
-    *("weights", "basis", "projection", "dual", *FILL_OPTIONS),
-)
-_FIELDS_OF_ARGUMENT = {"f": ("function",), "domain": ("domain", "inequality", "box", "strokes")}
+from .jobs import Job, JobRunner
+from .outputs import Output, QuickOutput, SlowOutput
+from .placement import solve
+from .solving import Phase, Solved, Solving
 
 
-class Solved(NamedTuple):
-    problem: State
-    outcome: Outcome
-    preview: int | None = None  # the outcome's n, if it is coarser than the problem's
+class Recording(Enum):
+    """What a change of the state is to the history."""
+
+    STEP = auto()
+    AMENDMENT = auto()
+    NOT_YET = auto()  # a hand is still moving
 
 
-class Mistake(NamedTuple):
-    """Why the state has no solution. ``argument`` is the engine's name for what is at fault."""
+class Store:
+    """Views change the state with `go`, and draw themselves in the callback that they `watch`.
 
-    argument: str
-    message: str
+    Whatever happens, be it a choice or a result, ends in `refresh`, which calls every view.
 
-    @classmethod
-    def of(cls, error: Exception) -> Mistake:
-        if isinstance(error, InputError):
-            argument = (
-                "domain" if error.argument in ("values", "known", "points") else error.argument
-            )
-            return cls(argument if argument in _CONTROLLED else "solver", str(error))
-        return cls("solver", f"The computation failed: {type(error).__name__}: {error}")
-
-
-class Store(param.Parameterized):
-    """Views change the state with `update`, and watch the parameters below."""
-
-    state: State = param.Parameter()  # type: ignore[assignment]
-    solved: Solved | None = param.Parameter(doc="The last good solution.")  # type: ignore[assignment]
-    mistake: Mistake | None = param.Parameter()  # type: ignore[assignment]
-    notice: str = param.String(doc="A message that belongs to no control.")  # type: ignore[assignment]
-    moving: bool = param.Boolean(doc="Whether a hand is dragging something.")  # type: ignore[assignment]
-    stale: bool = param.Boolean(doc="Whether the plots lag behind the controls, or were refused.")  # type: ignore[assignment]
-    preview: int | None = param.Parameter(doc="The n of the plots, if coarser than was asked.")  # type: ignore[assignment]
-    touch: bool = param.Boolean(doc="Whether the visitor has a touch screen.")  # type: ignore[assignment]
+    Attributes
+    ----------
+    state, kind
+        What the controls say, and that state as a problem of its kind.
+    outcome, shown
+        What the plots show: the last good outcome, and the kind and state that it belongs to.
+    mistake
+        Why the controls have no solution.
+    stale
+        Whether the plots lag behind the controls, or were refused.
+    notice
+        A message that belongs to no control. It lasts until the next step.
+    touch
+        Whether the visitor has a touch screen.
+    """
 
     def __init__(self, state: State, library: Library | None = None, notice: str = "") -> None:
-        super().__init__(state=state, notice=notice)
-        self.library = library or Library()
-        self.dispatcher = Dispatcher()
-        self.runner = JobRunner(self.dispatcher, self._tell_waiting)
-        self.error: Exception | None = None
+        self.state, self.library, self.history = state, library or Library(), History(state)
+        self._kind = self.shown = kind_of(state, self.library)
+        self.outcome: Outcome | None = None
+        self.mistake: Mistake | None = None
+        self.notice, self.stale, self.touch = notice, False, False
         self.series: list[Series] = []  # the latest timings, for a snapshot
-        self._outputs: list[Output[Any, Any]] = []
-        self._runners = [self.runner]
-        self._solving: State | None = None
-        self._refused: State | None = None
-        self._forgiving = False
-        self._hands: dict[object, bool] = {}  # those that are moving, and whether each is quiet
-        self._in_gesture = False
-        self._following = False  # whether the running job was started for a moving hand
+        self.dispatcher = Dispatcher()
+        self._runners: list[JobRunner] = []
+        self.runner = self.new_runner()
+        self._solving = Solving(self.runner, self.library)
+        self._slow: list[SlowOutput[Any, Any]] = []
+        self._watchers: list[Callable[[], object]] = []
+        self._last_watchers: list[Callable[[], object]] = []
         self._waiting: list[Callable[[], object]] = []
-        self.runner.param.watch(lambda _: self._judge(), "status")
+        self._hands: dict[object, bool] = {}  # those that are moving, and whether each is quiet
+        self._typo: Mistake | None = None
+        self._link: State | None = None  # a link's problem, until it is solved
+        self._recording: Recording | None = None  # of the changes in this `changing` block
+        self._depth = 0  # of nested `changing` blocks
+        self.library.last_states[state.dimension] = state
+
+    # What views read.
 
     @property
-    def shown(self) -> State:
-        """The state as the plots have it: with the last problem that could be solved."""
-        if self.solved is None:
-            return self.state
-        shown = self.state.with_problem(self.solved.problem)
-        is_uniform = self.library.field(shown) is None and shown.refine == "uniform"
-        is_coarser = self.solved.preview and is_uniform
-        return replace(shown, n=self.solved.outcome.fit.n[0]) if is_coarser else shown
+    def kind(self) -> Kind[Any]:
+        if self._kind.state is not self.state:
+            self._kind = kind_of(self.state, self.library)
+        return self._kind
+
+    @property
+    def solved(self) -> Solved | None:
+        """The last good solution."""
+        return self._solving.solved
+
+    @property
+    def preview(self) -> int | None:
+        """The n of the plots, if it is coarser than was asked."""
+        return self.solved.preview if self.solved else None
+
+    @property
+    def error(self) -> Exception | None:
+        return self._solving.refusal.error if self._solving.refusal else None
+
+    @property
+    def moving(self) -> bool:
+        """Whether a hand is dragging something."""
+        return bool(self._hands)
+
+    def is_moving(self, hand: object) -> bool:
+        return hand in self._hands
 
     @property
     def tool(self) -> str:
-        """The drawing tool. Until one is chosen, a finger on a plot scrolls the page."""
-        default = "none" if self.touch else "freehand"
-        return default if self.state.tool == "auto" else self.state.tool
+        return self.kind.drawing.tool(self.state, self.touch)
 
     @property
-    def is_opening(self) -> bool:
-        """Whether a link has yet to be solved, and may still be corrected."""
-        return self._forgiving
+    def has_typo(self) -> bool:
+        return self._typo is not None
+
+    def watch(self, render: Callable[[], object], *, last: bool = False) -> None:
+        """Call now and after every change. It must set all that it shows, from the store alone."""
+        (self._last_watchers if last else self._watchers).append(render)
+        render()
+
+    def add(self, output: Output[Any, Any]) -> None:
+        if isinstance(output, QuickOutput):
+            self._solving.outputs.append(output)
+        elif isinstance(output, SlowOutput):
+            self._slow.append(output)
+
+    def new_runner(self) -> JobRunner:
+        self._runners.append(JobRunner(self.dispatcher, self.refresh))
+        return self._runners[-1]
+
+    def result_for(self, state: State) -> tuple[Outcome, Kind[Any]]:
+        """The full solution of a state, which is solved here if need be. Not on the page's loop."""
+        solved, problem = self.solved, state.problem()
+        if solved is None or solved.problem != problem or solved.preview:
+            experiment = kind_of(problem, self.library).experiment()
+            solved = Solved(problem, solve(experiment, Job(self.dispatcher)))
+        return self._solving.shown(state, solved)
+
+    # What views do.
+
+    def go(self, state: State) -> None:
+        with self.changing():
+            self.state, self._typo = state, None
+            self._recording = self._recording or Recording.STEP
 
     def update(self, **changes: Any) -> None:
         self.go(replace(self.state, **changes))
 
-    def go(self, state: State) -> None:
-        if state != self.state:
-            with self.dispatcher.batch():
-                self.state = state
-                if not self._in_gesture:
-                    self.refresh()
+    def choose(self, name: str, value: Any) -> None:
+        self.go(self.state.choose(name, value))
+
+    def complain(self, setting: str, message: str) -> None:
+        """Say that a control holds text which is no value. The next change puts it right."""
+        with self.changing():
+            self._typo = Mistake((setting,), message)
+
+    def tell(self, notice: str) -> None:
+        with self.changing():
+            self.notice = notice
 
     @contextlib.contextmanager
-    def gesture(self, hand: object, *, moving: bool, quiet: bool = False) -> Iterator[None]:
+    def gesture(
+        self, hand: object, *, moving: bool, quiet: bool = False, amends: bool = False
+    ) -> Iterator[None]:
         """Changes in this block come from a hand that is still moving, or has just let go.
 
-        A ``quiet`` hand hears of no mistake until it lets go: half a stroke is often no domain.
+        All that it did is then one step in the history, or ``amends`` the last. A ``quiet`` hand
+        hears of no mistake until it lets go: half a stroke is often no domain.
         """
-        with self.dispatcher.batch():
+        with self.changing():
             if moving:
-                self._hands[hand], self.moving = quiet, True
-            self._in_gesture = True
-            try:
-                yield
-            finally:
-                self._in_gesture = False
-                if not moving and self._hands.pop(hand, None) is not None:
-                    self._refused = None  # it may have been the preview that failed
-                self.moving = bool(self._hands)
-                self.refresh()
+                self._hands[hand], self._recording = quiet, Recording.NOT_YET
+            else:
+                self._hands.pop(hand, None)
+                self._recording = Recording.AMENDMENT if amends else Recording.STEP
+            yield
 
-    def release(self, hand: object = None) -> None:
+    def release(self, hand: object = None, *, amends: bool = False) -> None:
         """Let go, by default with all hands."""
         for each in [each for each in self._hands if hand is None or hand is each]:
-            with self.gesture(each, moving=False):
+            with self.gesture(each, moving=False, amends=amends):
                 pass
 
-    def when_shown(self, callback: Callable[[], object]) -> None:
-        """Call back once the plots have caught up with the state, or it has been refused."""
-        self._waiting.append(callback)
-        self._tell_waiting()
+    def undo(self) -> None:
+        self.history.undo()
+        self.return_to(self.history.position, self.history.present)
 
-    def _tell_waiting(self) -> None:
-        if not (self.runner.running or any(o.follows and o.running for o in self._outputs)):
-            while self._waiting:
-                self._waiting.pop(0)()
+    def return_to(self, position: int, state: State) -> None:
+        """Go to another place in the history. Whatever was moving stops."""
+        with self.changing():
+            self.history.move_to(position, state)
+            self.state, self._recording = state, Recording.AMENDMENT
+            self._typo, self.notice = None, ""
+            self._hands.clear()
 
     def open_link(self) -> None:
         """Solve a state that came from a link: what fails is reset, so the page is never blank."""
-        self._forgiving = True
-        self.refresh()
-
-    def add(self, output: Output[Any, Any]) -> None:
-        self._outputs.append(output)
-
-    def new_runner(self) -> JobRunner:
-        self._runners.append(JobRunner(self.dispatcher, self._tell_waiting))
-        return self._runners[-1]
+        with self.changing():
+            self._link = self.state.problem()
 
     def stop(self) -> None:
         """Give up the running solve, and return the controls to what the plots show."""
-        self.runner.cancel()
-        shown = self.shown if self.solved else self.state.with_problem(State())
-        if self.solved and shown.problem() != self.solved.problem:  # keep the preview, at its n
-            self.param.update(solved=Solved(shown.problem(), self.solved.outcome), preview=None)
-        self.go(shown)
+        solving, state = self._solving, self.shown.state
+        solving.cancel()
+        if solving.solved is None:
+            state = state.with_problem(State())
+        elif state.problem() != solving.solved.problem:  # keep the preview, at its n
+            solving.solved = Solved(state.problem(), solving.solved.outcome)
+        self.go(state)
+
+    def when_shown(self, callback: Callable[[], object]) -> None:
+        """Call back once the plots have caught up with the state, or it has been refused."""
+        with self.changing():
+            self._waiting.append(callback)
 
     def wait(self, timeout: float | None = None, *, everything: bool = False) -> None:
         runners = self._runners if everything else [self.runner]
@@ -177,113 +225,84 @@ class Store(param.Parameterized):
             runner.abandon()
         self.dispatcher.detach()
 
+    # What follows from a change.
+
     def refresh(self) -> None:
-        """Start whatever the state needs and the page lacks."""
-        problem = self.state.problem()
-        solved, library, moving = self.solved, self.library, self.moving
-        is_solved = solved is not None and solved.problem == problem
-        is_solved = is_solved and (moving or self.preview is None)
-        if self._following and self.runner.running and (moving or problem == self._solving):
-            pass  # cancelling each job for the next would show none; `_finish` comes back here
-        elif is_solved or problem == self._refused:
-            if self._solving is not None:
-                self.runner.cancel()
-                self._solving = None
-            if is_solved:
-                self._refused = None
-                if not self._is_quiet():
-                    self.error = self.mistake = None
-            self._refresh_outputs()
-        elif problem != self._solving or moving or not self.runner.running:
-            self._solving, self._refused = problem, None
-            for output in self._outputs:
-                output.pause()
+        with self.changing():
+            pass
 
-            def obtain(job: Job) -> Solved:
-                experiment = library.experiment(problem)
-                if not moving:
-                    return Solved(problem, solve(experiment, job))
-                return Solved(problem, *follow(experiment, job))
+    @contextlib.contextmanager
+    def changing(self) -> Iterator[None]:
+        """Change things in this block. The page is refreshed once, after the outermost."""
+        with self.dispatcher.batch():
+            self._depth += 1
+            try:
+                yield
+            finally:
+                try:
+                    if self._depth == 1:
+                        self._refresh()
+                finally:
+                    self._depth -= 1
 
-            self._start(self.state, obtain)
+    def _record(self) -> None:
+        history, position, recording = self.history, self.history.position, self._recording
+        self._recording = None
+        if recording in (Recording.STEP, Recording.AMENDMENT):
+            (history.record if recording is Recording.STEP else history.amend)(self.state)
+            self.library.last_states[self.state.dimension] = self.state
+        if history.position != position:
+            self.notice = ""
 
-        self._judge()
+    def _refresh(self) -> None:
+        self._mend_link()
+        self._record()
+        views = None
+        while views != len(self._watchers):  # a view that was just built has outputs to compute
+            views = len(self._watchers)
+            self._solving.advance(self.state, self.moving)
+            self._derive()
+            self._update_slow_outputs()
+            for render in (*self._watchers, *self._last_watchers):
+                render()
+        if not (self.runner.running or any(o.follows and o.runner.running for o in self._slow)):
+            while self._waiting:
+                self._waiting.pop(0)()
 
-    def _is_quiet(self) -> bool:
-        return any(self._hands.values())
+    def _mend_link(self) -> None:
+        """Reset the settings of a link that were refused, or else its whole problem."""
+        state, error = self.state, self.error
+        if self._link != state.problem() or self.solved or isinstance(error, EmptyDomainError):
+            self._link = None
+        elif error is not None:
+            mistake, start = Mistake.of(error), State.start(state.dimension)
+            mended = state.taking(start, mistake.settings)
+            mended = state.with_problem(start) if mended == state else mended
+            if mended != state:
+                self.notice = f"{self.notice or f'{WAS_RESET}.'} {mistake.message}"
+                self.state, self._link = mended, mended.problem()
+                self._recording = Recording.AMENDMENT
 
-    def _judge(self) -> None:
-        """A quick solve never counts as stale, or the plots would flicker."""
-        is_behind = self.solved is not None and self.solved.problem != self.state.problem()
-        is_held_up = self._refused is not None or self.runner.status is not None
+    def _derive(self) -> None:
+        """Work out what the views read."""
+        state, solved, error = self.state, self.solved, self.error
+        if solved is not None:
+            self.outcome, self.shown = self._solving.shown(state, solved)
+        else:
+            if self.outcome is not None:
+                for output in (*self._solving.outputs, *self._slow):
+                    output.clear()
+            self.outcome, self.shown = None, self.kind
+        # A line that comes and goes would move the plots under the hand.
+        if not (any(self._hands.values()) or self._solving.phase is Phase.FOLLOWING):
+            self.mistake = self._typo or (Mistake.of(error) if error else None)
+        # A quick solve never counts as stale, or the plots would flicker.
+        is_behind = solved is not None and (solved.problem != state.problem() or error is not None)
+        is_held_up = error is not None or self.runner.status is not None
         self.stale = is_behind and (is_held_up or (self.stale and not self.moving))
 
-    def _refresh_outputs(self) -> None:
-        solved, state = self.solved, self.shown
-        if solved is None:
-            return
-        # While a slider is dragged, cancelling every picture for the next would show none.
-        if not self.runner.running and any(o.stale(solved.outcome, state) for o in self._quick()):
-            self._start(state, lambda job: solved)
-        for output in self._outputs:
-            if output.follows or not self.moving:
-                output.resume(solved.outcome, state)
-            else:
-                output.pause()
-
-    def _quick(self) -> list[QuickOutput[Any, Any]]:
-        return [output for output in self._outputs if isinstance(output, QuickOutput)]
-
-    def _start(self, state: State, obtain: Callable[[Job], Solved]) -> None:
-        quick, self._following = self._quick(), self.moving
-        place: Place = "drag" if self.moving else "thread"
-
-        def work(job: Job) -> tuple[Solved, list[Callable[[], None]]]:
-            solved = obtain(job)
-            stale = [output for output in quick if output.stale(solved.outcome, state)]
-            return solved, job.run(
-                lambda _: [o.prepare(solved.outcome, state) for o in stale], place
-            )
-
-        self.runner.start(work, self._finish, self._fail)
-
-    def _finish(self, result: tuple[Solved, list[Callable[[], None]]]) -> None:
-        self._solving, self._forgiving = None, False
-        solved, updates = result
-        if solved is not self.solved:
-            self.param.update(solved=solved, preview=solved.preview)
-        for update in updates:
-            update()
-        self.refresh()
-
-    def _fail(self, error: Exception) -> None:
-        mistake, problem, self._solving = Mistake.of(error), self._solving, None
-        if self._following and problem is not None and not self.moving:
-            return self.refresh()  # the hand has let go since, and the full fit may succeed
-        is_empty = isinstance(error, EmptyDomainError)
-        if self._forgiving and not is_empty and self._fall_back(mistake):
-            return
-        self._forgiving = False
-        if is_empty:
-            self.param.update(solved=None, preview=None)
-            for output in self._outputs:
-                output.clear()
-        self._refused = problem
-        if not self._is_quiet():
-            self.error, self.mistake = error, mistake
-        self._judge()
-        if problem is not None:
-            self.refresh()
-
-    def _fall_back(self, mistake: Mistake) -> bool:
-        start = State.start(self.state.dimension)
-        names = _FIELDS_OF_ARGUMENT.get(mistake.argument, (mistake.argument,))
-        state = replace(self.state, **{n: getattr(start, n) for n in names if hasattr(start, n)})
-        if state == self.state:
-            state = self.state.with_problem(start)
-        if state == self.state:
-            return False
-        lead = self.notice or "Part of this link could not be used, and was reset."
-        self.notice = f"{lead} {mistake.message}"
-        self.go(state)
-        return True
+    def _update_slow_outputs(self) -> None:
+        may_start = self._solving.phase in (Phase.IDLE, Phase.DRAWING)
+        for output in self._slow:
+            source = output.source(self.outcome, self.shown) if self.outcome else None
+            output.update(source, may_start=may_start, moving=self.moving)

@@ -11,21 +11,25 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from waveext_app.model import export, link
-from waveext_app.model.library import Library, domain_entry, field_entry
+import waveext_core as wx
+from waveext_app.model import link
+from waveext_app.model.kinds import kind_of
+from waveext_app.model.library import Entry, Library, domain_entry, field_entry
+from waveext_app.model.script import DATA_FILE
 from waveext_app.model.state import State
 
 HOSTILE_NAME = 'a"\'\'\'"""<script>\nimport os'
 
 
-def outcome_of(state, library=None):
-    return (library or Library()).experiment(state).run(lambda *_: None)
+def solved(state, library=None):
+    kind = kind_of(state, library or Library())
+    return kind, kind.experiment().run(lambda *_: None)
 
 
 def linked(query):
     state, complaints = link.decode(query)
     assert not complaints
-    return outcome_of(state)
+    return solved(state)
 
 
 def run(script):
@@ -45,6 +49,7 @@ def run(script):
         "strokes=nYAYAoAoAoAYAYAoA",
         "domain=inequality&inequality=x^2 + y^2 < 1 and x + y + 0.000001 x y < 1.2 and y > -0.9",
         "domain=coastline",
+        "outside=compact&wavelet=cdf22",
         "domain=ring&solver=zero-padding",
         "domain=torus&n=8",
         "domain=shell&n=8",
@@ -53,8 +58,8 @@ def run(script):
     ],
 )
 def test_script_reproduces_the_fit(query):
-    outcome = linked(f"n=16&{query}")
-    script = export.script(outcome)
+    kind, outcome = linked(f"n=16&{query}")
+    script = kind.script(outcome)
     assert "._" not in script
     fit = run(script)["fit"]
     np.testing.assert_allclose(fit.coefficients, outcome.fit.coefficients, atol=1e-9)
@@ -62,24 +67,25 @@ def test_script_reproduces_the_fit(query):
 
 
 def test_a_local_fit_is_exported_with_its_levels():
-    outcome = linked("n=16&function=hypot(x-0.6,y-0.45)&refine=local&tol=1e-3")
-    fit = run(export.script(outcome))["fit"]
+    kind, outcome = linked("n=16&function=hypot(x-0.6,y-0.45)&refine=local&tol=1e-3")
+    fit = run(kind.script(outcome))["fit"]
     assert (fit.kept, fit(0.6, 0.45)) == (outcome.fit.kept, outcome.fit(0.6, 0.45))
-    data = np.load(io.BytesIO(export.data_file(outcome)))
+    data = np.load(io.BytesIO(kind.data_file(outcome)))
     assert len(data["levels"]) == len(data["centres"]) == len(data["coefficients"]) == fit.kept
     finest = data["centres"][data["levels"] == data["levels"].max()]
     assert abs(finest - (0.6, 0.45)).max() < 0.01
 
 
 def test_the_letters_of_a_formula_are_variables_in_the_script():
-    script = export.script(linked("n=32&function=sin(k x) %2B f e^{y}&param.k=3&param.f=2"))
+    kind, outcome = linked("n=32&function=sin(k x) %2B f e^{y}&param.k=3&param.f=2")
+    script = kind.script(outcome)
     fit = run(script.replace("k = 3.0\n", "k = 4.0\n"))["fit"]
     assert fit(0.5, 0.5) == pytest.approx(np.sin(2) + 2 * np.exp(0.5), abs=1e-4)
 
 
 def test_script_runs_by_itself(tmp_path):
-    outcome = linked("function=√x + sin(2π y)&n=16")
-    (tmp_path / "result.py").write_text(export.script(outcome), encoding="utf-8")
+    kind, outcome = linked("function=√x + sin(2π y)&n=16")
+    (tmp_path / "result.py").write_text(kind.script(outcome), encoding="utf-8")
     printed = subprocess.check_output([sys.executable, "result.py"], cwd=tmp_path, text=True)
     numbers = [float(line.split()[-1]) for line in printed.splitlines()]
     assert numbers == pytest.approx([outcome.fit.residual, outcome.error])
@@ -91,10 +97,22 @@ def test_script_holds_an_uploaded_mask_and_not_its_name():
     Image.fromarray(pixels).save(file := io.BytesIO(), "png")
     library = Library()
     name = library.add(domain_entry(file.getvalue(), f"{HOSTILE_NAME}.png"))
-    outcome = outcome_of(State(domain=name, n=16), library)
-    script = export.script(outcome)
+    kind, outcome = solved(State(domain=name, n=16), library)
+    script = kind.script(outcome)
     assert "<script>" not in script
     np.testing.assert_allclose(run(script)["fit"].coefficients, outcome.fit.coefficients, atol=1e-9)
+
+
+def test_script_holds_a_curve():
+    blob = wx.Curve(lambda t: ((2 + np.cos(3 * t)) * np.cos(t), np.sin(t)), (0, 2 * np.pi))
+    library = Library()
+    name = library.add(Entry("Blob", blob - wx.Disk((0, 0), 0.3), ((-4, 4), (-2, 2))))
+    kind, outcome = solved(State(domain=name, function="x y", n=16), library)
+    fit = run(kind.script(outcome))["fit"]
+    assert fit.domain.boundary(0.1).weights.sum() == pytest.approx(
+        outcome.fit.domain.boundary(0.1).weights.sum(), abs=1e-9
+    )
+    np.testing.assert_allclose(fit.coefficients, outcome.fit.coefficients, atol=1e-9)
 
 
 def test_script_refills_a_field_from_the_exported_data(tmp_path, monkeypatch):
@@ -103,25 +121,25 @@ def test_script_refills_a_field_from_the_exported_data(tmp_path, monkeypatch):
     np.save(file := io.BytesIO(), values)
     library = Library()
     name = library.add(field_entry(file.getvalue(), f"{HOSTILE_NAME}.npy"))
-    outcome = outcome_of(link.decode(f"domain={name}&strokes=ceAeAiAeAgAiA")[0], library)
+    kind, outcome = solved(link.decode(f"domain={name}&strokes=ceAeAiAeAgAiA")[0], library)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / export.DATA_FILE).write_bytes(export.data_file(outcome))
-    assert "<script>" not in export.script(outcome)
-    np.testing.assert_allclose(run(export.script(outcome))["filled"], outcome.filled)
+    (tmp_path / DATA_FILE).write_bytes(kind.data_file(outcome))
+    assert "<script>" not in kind.script(outcome)
+    np.testing.assert_allclose(run(kind.script(outcome))["filled"], outcome.filled)
 
 
 def test_a_formula_is_one_string_in_the_script():
-    outcome = linked("n=8")
+    kind, outcome = linked("n=8")
     experiment = replace(outcome.experiment, f=HOSTILE_NAME)
-    script = export.script(type(outcome)(experiment, outcome.fit, 0.0))
+    script = kind.script(type(outcome)(experiment, outcome.fit, 0.0))
     statements = ast.parse(script).body
-    assert len(statements) == len(ast.parse(export.script(outcome)).body)
+    assert len(statements) == len(ast.parse(kind.script(outcome)).body)
     assert statements[2].value.value == HOSTILE_NAME
 
 
 def test_data_holds_the_fit_on_a_grid():
-    outcome = linked("domain=ring&function=x + 2y^2&n=16")
-    data = np.load(io.BytesIO(export.data_file(outcome)))
+    kind, outcome = linked("domain=ring&function=x + 2y^2&n=16")
+    data = np.load(io.BytesIO(kind.data_file(outcome)))
     assert set(data) == {"version", "x", "y", "values", "inside", "error", "coefficients"} | {
         *("x_between", "y_between", "error_between", "max_error", "max_error_at")
     }
@@ -134,8 +152,8 @@ def test_data_holds_the_fit_on_a_grid():
 
 
 def test_data_holds_the_error_that_the_samples_miss():
-    outcome = linked("domain=interval&function=cos(64 pi x)&n=16&oversampling=2")
-    data = np.load(io.BytesIO(export.data_file(outcome)))
+    kind, outcome = linked("domain=interval&function=cos(64 pi x)&n=16&oversampling=2")
+    data = np.load(io.BytesIO(kind.data_file(outcome)))
     assert np.nanmax(data["error"]) < 1e-10
     x = data["x_between"]
     assert ((data["x"] < x) & (x < data["x"] + 1 / 32)).all()
@@ -148,7 +166,8 @@ def test_data_holds_the_error_that_the_samples_miss():
 def test_a_data_export_holds_all_that_version_1_held():
     query = "domain=interval&function=exp(x)&n=16"
     old = np.load(Path(__file__).parent / "samples" / "data-v1.npz")
-    new = np.load(io.BytesIO(export.data_file(linked(query))))
+    kind, outcome = linked(query)
+    new = np.load(io.BytesIO(kind.data_file(outcome)))
     for name in old:
         assert (new[name].shape, new[name].dtype) == (old[name].shape, old[name].dtype)
     inside = old["inside"]

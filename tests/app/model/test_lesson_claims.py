@@ -12,6 +12,7 @@ from waveext_app.model.experiments.az import dissect
 from waveext_app.model.experiments.pictures import Scene
 from waveext_app.model.experiments.slopes import error_trend
 from waveext_app.model.experiments.sweep import Point, rungs
+from waveext_app.model.kinds import kind_of
 from waveext_app.model.lesson import shipped_lessons
 from waveext_app.model.library import Library
 from waveext_app.model.presets import FUNCTIONS
@@ -33,7 +34,7 @@ def state_of(lesson, step):
 
 
 def experiment(state, **changes):
-    return Library().experiment(replace(state, **changes))
+    return kind_of(replace(state, **changes), Library()).experiment()
 
 
 @cache
@@ -50,7 +51,7 @@ def inside_az(problem):
 
 def problem_of(state, **changes):
     options = experiment(state, **changes).options()
-    del options["weights"]
+    del options["weights"], options["outside"]
     return wx.Problem(experiment(state).domain, **options)
 
 

@@ -8,9 +8,9 @@ from urllib.parse import quote, urlencode
 import pytest
 
 from waveext_app.model import link
-from waveext_app.model.link_fields import BY_LETTER, CODECS, MAX_STROKE_NUMBERS
+from waveext_app.model.codecs import MAX_STROKE_NUMBERS
 from waveext_app.model.sketch import Stroke
-from waveext_app.model.state import State
+from waveext_app.model.state import SETTINGS, State
 from waveext_app.views.page import Page
 from waveext_app.views.session import store_from_link
 
@@ -39,7 +39,7 @@ def opened(query, with_page=False):
 def fuzzed(rng):
     pairs = [pair for pair in FROZEN.split("&") if rng.random() < rng.choice([0, 0.2, 0.9])]
     for _ in range(rng.randint(1, 8)):
-        name = rng.choice(["", "", "", "pinned."]) + rng.choice(list(CODECS))
+        name = rng.choice(["", "", "", "pinned."]) + rng.choice(list(SETTINGS))
         pairs.append(f"{name}={quote(rng.choice(ODD_VALUES))}")
     query = "&".join(pairs)
     for _ in range(rng.choice([0, 0, 1, 5])):
@@ -49,9 +49,8 @@ def fuzzed(rng):
     return query
 
 
-def test_every_field_of_the_state_has_a_parameter():
-    by_letter = {field for field, _ in BY_LETTER.values()}
-    assert set(CODECS) | by_letter == {field.name for field in fields(State)} - {"pinned"}
+def test_every_field_of_the_state_is_a_setting():
+    assert set(SETTINGS) == {field.name for field in fields(State)} - {"pinned"}
 
 
 def test_frozen_link_of_version_1():

@@ -46,9 +46,12 @@ def test_draw_cut_undo_and_change_the_method(dashboard):
     with d.changing():
         d.type("Formula", "sin(2 pi x) + y^2")
     assert np.nanmax(abs(d.image()[2] - np.sin(2 * np.pi * x) - y**2)) < 1e-4
-    with d.changing():
-        d.click("Undo")
+    for _ in ("the formula", "the hole"):
+        with d.changing():
+            d.click("Undo")
     assert_domain(d, disk)
+    with d.changing():
+        d.type("Formula", "sin(2 pi x) + y^2")
 
     for control, option in [
         ("Domain", "Disk"),
@@ -154,7 +157,7 @@ def test_hover_zoom_and_a_mistake(dashboard):
         d.drag([(0.6, 0.5), (0.62, 0.5), (0.65, 0.5), (0.7, 0.5)], "extension")
     assert d.image()[0].min() < x.min() - 0.03
     with d.changing():
-        d.click("Reset zoom")
+        d.button("Reset zoom").last.click()
     assert d.evaluate("approximation", view) == [0, 1]
 
     before = d.image()[2]

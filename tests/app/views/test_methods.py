@@ -1,5 +1,7 @@
 """Every solver and option, chosen with the controls, gives what the engine gives."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -67,7 +69,8 @@ def test_options_that_clash_are_explained(show):
     screen = show(1, n=32, solver="reduced-az", weights="adaptive")
     screen.click("Options")
     screen.set("Basis", "Scaling functions")
-    assert "scaling" in screen.complaint_beside("Solver")
+    assert "invalid" in screen.control("Weights").css_classes
+    assert re.search("Weights, under Options: .*scaling", screen.text())
 
 
 def test_wavelet_family_order_size_and_oversampling(show):

@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pytest
 
+from waveext_app.model.domains import with_domain
 from waveext_app.model.library import Entry
 from waveext_core import Disk
 
@@ -65,7 +66,7 @@ def test_a_domain_outside_its_box(show):
     screen = show(n=16)
     library = screen.store.library
     name = library.add(Entry("Far away", Disk((5, 5), 1), ((0, 1), (0, 1))))
-    screen.store.go(library.with_domain(screen.store.state, name))
+    screen.store.go(with_domain(screen.store.state, library, name))
     screen.settle()
     assert re.search("outside|box", screen.complaint_beside("Domain"))
 

@@ -11,21 +11,22 @@ from PIL import Image
 from waveext_app.model.library import Library
 from waveext_app.model.thumbnails import thumbnail
 from waveext_app.views import parts
+from waveext_app.views.card import Card
 from waveext_app.views.session import store_from_link
 
 
 def pale(screen):
-    return [card.styles.get("--stale") == "1" for card in screen.visible(parts.Card)]
+    return [card.styles.get("--stale") == "1" for card in screen.visible(Card)]
 
 
 def marked(screen, name):
-    return [name in card.css_classes for card in screen.visible(parts.Card)]
+    return [name in card.css_classes for card in screen.visible(Card)]
 
 
 def test_any_card_enlarges_and_an_unknown_name_does_nothing(show):
     screen = show(n=8, tab="levels", enlarged="timing")
     assert not any(marked(screen, "enlarged")) and "enlarged" not in screen.layout.css_classes
-    screen.visible(parts.Card)[1].toggle_size()
+    screen.visible(Card)[1].toggle_size()
     assert screen.store.state.enlarged == "levels2" and "enlarged" in screen.layout.css_classes
     assert marked(screen, "enlarged") == [False, True, False, False]
 
@@ -37,8 +38,11 @@ def test_a_refusal_makes_the_plots_stale_and_a_preview_is_labelled(show):
     assert screen.text().count("Out of date") == 5  # the figures too
     screen.set("Formula", "x")
     assert not any(pale(screen)[:3])
-    screen.store.preview = 4
-    assert screen.text().count("Preview at n = 4") == 3
+    with screen.store.gesture("hand", moving=True):
+        screen.store.update(n=1024)
+    screen.store.wait(60)
+    assert screen.store.preview < 1024
+    assert screen.text().count(f"Preview at n = {screen.store.preview}") == 3
 
 
 @pytest.mark.parametrize("mode", [{"present": True}, {"enlarged": "timing"}])

@@ -1,5 +1,6 @@
 """Compare, Inside AZ, Levels, Wavelets and the timing plot."""
 
+import itertools
 import re
 
 import numpy as np
@@ -98,9 +99,9 @@ def test_levels_of_haar_are_block_means(show):
 def test_the_player_goes_through_the_levels(show, monkeypatch):
     monkeypatch.setattr(levels, "_FRAME_SECONDS", 0.01)
     screen, seen = show(1, n=16, tab="levels"), []
-    screen.store.param.watch(lambda event: seen.append(event.new.level), "state")
+    screen.store.watch(lambda: seen.append(screen.store.state.level))
     screen.click("Play")
-    assert seen == [0, 1, 2, 3, 4]
+    assert [level for level, _ in itertools.groupby(seen)] == [3, 0, 1, 2, 3, 4]
     x, values = screen.curve("levels.partial")
     np.testing.assert_allclose(values, screen.fit(x), 1e-9)
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from waveext_app.model.experiments.function import FunctionExperiment
-from waveext_app.views import parts, timing
+from waveext_app.views import timing
+from waveext_app.views.card import Card
 from waveext_core._domains.gallery import GALLERY
 
 
@@ -77,7 +78,7 @@ def test_three_slices_meet_in_one_point(show):
 
 def test_nothing_old_passes_for_current(show, monkeypatch):
     def stale():
-        return sum(card.styles.get("--stale") == "1" for card in screen.visible(parts.Card))
+        return sum(card.styles.get("--stale") == "1" for card in screen.visible(Card))
 
     monkeypatch.setattr(timing, "_SETTLE_SECONDS", 0)
     monkeypatch.setattr(timing, "rungs", lambda experiment: experiment.ladder()[:1])
@@ -92,6 +93,6 @@ def test_nothing_old_passes_for_current(show, monkeypatch):
     screen.set("Formula", "x^4")
     screen.click("Compare")
     seen = []
-    screen.store.param.watch(lambda _: seen.append(stale()), "solved")
+    screen.store.watch(lambda: seen.append((screen.store.shown.state.function, stale())), last=True)
     screen.set("Formula", "x^3")
-    assert seen == [4] and stale() == 0
+    assert next(count for function, count in seen if function == "x^3") == 4 and stale() == 0

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from waveext_app.bench.classroom import SLOW_FORMULA
+from waveext_app.model.kinds import kind_of
 from waveext_app.model.library import Library
 from waveext_app.model.state import State
 from waveext_app.work.dispatcher import Dispatcher
@@ -33,7 +34,7 @@ def give_up(*_):
 
 
 def experiment(**changes):
-    return Library().experiment(replace(State(), **changes))
+    return kind_of(replace(State(), **changes), Library()).experiment()
 
 
 @pytest.fixture

@@ -34,7 +34,7 @@ def page() -> pn.Row:
         line.data = {"answered": [message["serial"]]}
 
     line, settings = inbox(answer), ColumnDataSource(tags=[True])
-    install = script("hand.js", "pointer.js", plot=plots[0], inbox=line, settings=settings)
+    install = script("pointer.js", plot=plots[0], inbox=line, settings=settings)
     plots[0].js_on_event(MouseEnter, install)
     return pn.Row(*plots)
 

@@ -36,7 +36,7 @@ class Dissection:
     """``sets`` has points of the box, one a row: the samples, and the members of K, L and M.
 
     ``pattern`` is log₁₀ of the largest entry in each block of A − AZ*A, indexed [column, row],
-    and NaN where the block is zero.
+    and NaN where the block is zero. ``remarks`` say how this differs from the fit that was asked.
     """
 
     n: int
@@ -49,12 +49,13 @@ class Dissection:
     pattern: Array
     singular_values: dict[str, Array]
     rank: int
+    remarks: list[str]
 
 
 def dissect(experiment: Experiment, progress: Progress) -> Dissection:
     if not isinstance(experiment, FunctionExperiment):
         raise InputError(
-            "AZ fits functions, not fields or scattered points. Choose another domain.", "domain"
+            "AZ fits functions, not fields or scattered points. Choose another Domain.", "domain"
         )
     setup = _small_setup(experiment)
     job = Job(
@@ -75,17 +76,24 @@ def dissect(experiment: Experiment, progress: Progress) -> Dissection:
     progress(0.7, "singular values of A − AZ*A")
     plunge, floor = _plunge(system), _NEGLIGIBLE * of_a[0]
     of_plunge = _singular_values(plunge.tocsr())
+    sets, n = _sets(system), setup.grid.n[0]
+    remarks = [experiment.az_remark]
+    if n < experiment.n:
+        remarks.append(f"Shown at n = {n}, where the matrices are small.")
+    if len(sets["M"]) == len(sets["samples"]):
+        remarks.append("At this size every sample is near the boundary.")
     return Dissection(
-        n=setup.grid.n[0],
+        n=n,
         first=fits[0],
         second=fits[1],
         total=fits[2],
-        sets=_sets(system),
+        sets=sets,
         shape=plunge.shape,
         nonzeros=int(np.count_nonzero(np.abs(plunge.data) > floor)),
         pattern=_pattern(plunge, floor),
         singular_values={"A": of_a, "A − AZ*A": of_plunge},
         rank=int(np.count_nonzero(of_plunge > floor)),
+        remarks=list(filter(None, remarks)),
     )
 
 
@@ -99,7 +107,7 @@ def _small_setup(experiment: FunctionExperiment) -> Setup:
     n = min(experiment.n, _LARGEST_N[experiment.ndim])
     while (n * n * experiment.oversampling) ** experiment.ndim > _MAX_ENTRIES:
         n //= 2
-    small = replace(experiment, n=n, projection="discrete")
+    small = replace(experiment, n=n, projection="discrete", outside="smooth")
     return Setup.checked(experiment.domain, **small.options())
 
 

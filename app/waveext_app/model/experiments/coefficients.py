@@ -16,6 +16,7 @@ PLACES = ("inside", "boundary", "outside")
 _DOTS = 24  # for each level and place
 _MAP_PIXELS = 256
 _FLOOR = 1e-17
+_LOCAL_CAPTION = "Where each level has coefficients. Places are fractions of the box."
 
 
 class Group(NamedTuple):
@@ -41,6 +42,12 @@ class CoefficientMap:
     names: tuple[str, str]
     dividers: tuple[list[int], list[int]]
     logarithmic: bool = True
+    caption: str = "Every coefficient by its index. White lines divide the levels, coarse to fine."
+
+    @property
+    def is_square(self) -> bool:
+        """Whether both axes are of space, so that it should not be stretched."""
+        return self.names[1] != "level"
 
 
 def wavelet_coefficients(fit: Approximation) -> Array:
@@ -103,8 +110,11 @@ def _local_map(fit: LocalApproximation) -> CoefficientMap:
             image = np.fmax(image, own)
     if fit.ndim == 1:
         limits = _decades(image[np.isfinite(image)])
-        return CoefficientMap(np.log10(image), limits, (1, depth), names, ([], []))
-    return CoefficientMap(np.fmax(image, 0), (0, max(depth - 1, 1)), (1, 1), names, ([], []), False)
+        return CoefficientMap(
+            np.log10(image), limits, (1, depth), names, ([], []), True, _LOCAL_CAPTION
+        )
+    limits = 0, max(depth - 1, 1)
+    return CoefficientMap(np.fmax(image, 0), limits, (1, 1), names, ([], []), False, _LOCAL_CAPTION)
 
 
 def _decades(magnitudes: Array) -> tuple[float, float]:

@@ -13,8 +13,9 @@ import numpy as np
 
 from waveext_core import Approximation, Domain
 
-from ...engine import Array, Bounds, Cost, Grid, Progress
+from ...engine import Array, Bounds, Cost, Grid, Progress, Shape, Solver
 
+Method = str | Solver  # the name of one of our solvers, or a visitor's own
 LIMIT = Cost(seconds=30.0, bytes=1.5e9)
 _ROUGHNESS_POINTS = {1: 4096, 2: 512, 3: 64}
 
@@ -49,14 +50,19 @@ class Experiment(ABC):
         return True
 
     @property
+    def cells(self) -> Shape | None:
+        """The shape of the array, if the result is one and not a function."""
+        return None
+
+    @property
     @abstractmethod
     def method(self) -> str:
         """The name of the algorithm."""
 
     @property
     @abstractmethod
-    def time_slope(self) -> float:
-        """The theoretical slope of time against N."""
+    def time_slope(self) -> float | None:
+        """The theoretical slope of time against N, if it is known."""
 
     @property
     @abstractmethod
@@ -66,6 +72,10 @@ class Experiment(ABC):
     @abstractmethod
     def seconds(self) -> float:
         """Estimate the time, without using any. Raises for bad input and past `LIMIT`."""
+
+    def sampling_seconds(self) -> float:
+        """What evaluating the visitor's formulas adds to `seconds`, from a short trial."""
+        return 0.0
 
     @abstractmethod
     def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
@@ -79,7 +89,7 @@ class Experiment(ABC):
         """Quicker stand-ins for a preview, from fine to coarse."""
         return []
 
-    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
+    def rivals(self, solvers: Sequence[Method]) -> list[Experiment]:
         """This experiment, then the same problem for each other solver that can take it."""
         return [self]
 
@@ -89,7 +99,8 @@ class Outcome(ABC):
     """A finished experiment.
 
     ``error`` is the largest one found, NaN if none can be known, and ``worst`` is its place.
-    ``scale`` is the size of the function.
+    ``scale`` is the size of the function. An experiment with several fits, such as one for each
+    time, returns the first and lists the others in ``further``.
     """
 
     experiment: Experiment
@@ -97,6 +108,12 @@ class Outcome(ABC):
     error: float
     worst: tuple[float, ...] = field(default=(), kw_only=True)
     scale: float = field(default=1.0, kw_only=True)
+    further: tuple[Outcome, ...] = field(default=(), kw_only=True)
+
+    @property
+    def sequence(self) -> tuple[Outcome, ...]:
+        """An outcome for each fit."""
+        return (self, *self.further)
 
     @abstractmethod
     def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
@@ -113,8 +130,16 @@ class Outcome(ABC):
         """The standard error on a tensor grid, if the result has one."""
         return None
 
+    def doubt_about_std(self) -> str:
+        """Why the standard error means little, if it does."""
+        return ""
+
     def scattered(self) -> Array | None:
         """The samples as an (m, d) array, unless they lie on one grid."""
+        return None
+
+    def measured(self) -> Array | None:
+        """The values at the `scattered` samples, if they are data and not a function's."""
         return None
 
     @property

@@ -221,6 +221,13 @@ class FieldOutcome(Outcome):
     def std(self, axes: Sequence[Array]) -> Array:
         return self.experiment.at(self.calibrated[0], axes)
 
+    def doubt_about_std(self) -> str:
+        errors, doubts = self.calibrated
+        if not doubts:
+            return ""
+        has_errors = np.nan_to_num(errors).any()
+        return "too little data to calibrate" if has_errors else "codes have no standard error"
+
 
 def known_region(field: Field) -> Domain:
     """Where a field has values. Refuses what the dashboard cannot show."""

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from waveext_core import Approximation, Domain, LimitError, Wavelet
+from waveext_core import Approximation, Domain, LimitError, Region, Wavelet
 
 from ...engine import (
     SOLVERS,
     Array,
     Bounds,
+    Combination,
     Cost,
     Function,
     Grid,
@@ -25,6 +26,7 @@ from ...engine import (
     Setup,
     Solver,
     Weights,
+    approximator,
     check_budget,
     compute,
     inside,
@@ -33,15 +35,18 @@ from ...engine import (
     solver_for,
     system_for,
 )
-from .experiment import LIMIT, Experiment, Outcome, Samples
+from .experiment import LIMIT, Experiment, Method, Outcome, Samples
 
 ZERO_PADDING = "zero-padding"
+SOLVER_OPTIONS = frozenset({"weights", "projection", "dual", "outside"})  # only some have these
 SIZES = {
     ndim: tuple(2**power for power in range(2, top + 1))
     for ndim, top in {1: 16, 2: 10, 3: 7}.items()
 }
 _HALVINGS = 11  # down to single points of a curve
 _FIRST_RUNG = {1: 16, 2: 8, 3: 4}
+_TRIAL_POINTS = 1024
+_FEWEST_POINTS = {1: 2**10, 2: 2**16, 3: 2**17}  # what measuring the error takes, whatever n is
 
 
 @dataclass(frozen=True)
@@ -50,14 +55,17 @@ class FunctionExperiment(Experiment):
     domain: Domain
     box: Bounds
     wavelet: str = "cdf33"
-    solver: str = "cascade"
+    solver: Method = "cascade"
     n: int = 64
     oversampling: int = 4
     weights: Weights = None
     basis: str = "wavelet"
     projection: str = "discrete"
     dual: str | int | None = None
+    outside: str = "smooth"
     params: tuple[tuple[str, float], ...] = ()  # the values that ``f`` gives its letters
+
+    az_remark = ""  # how the uniform fit that Inside AZ takes apart differs from this one
 
     @property
     def portable(self) -> bool:
@@ -65,15 +73,15 @@ class FunctionExperiment(Experiment):
             self.domain.to_dict()
         except TypeError:
             return False
-        return isinstance(self.f, str)
+        return isinstance(self.f, str) and isinstance(self.solver, str)
 
     @property
     def method(self) -> str:
-        return self.solver
+        return self.solver if isinstance(self.solver, str) else self.solver.name
 
     @property
-    def time_slope(self) -> float:
-        return self._solver.exponent(self.ndim)
+    def time_slope(self) -> float | None:
+        return None if self._solver.is_own else self._solver.exponent(self.ndim)
 
     @property
     def error_slope(self) -> float:
@@ -83,12 +91,14 @@ class FunctionExperiment(Experiment):
 
     @property
     def _solver(self) -> Solver:
+        if isinstance(self.solver, Solver):
+            return self.solver
         return SOLVERS["cascade" if self.solver == ZERO_PADDING else self.solver]
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `approximate`, apart from the solver."""
         names = ("wavelet", "n", "oversampling", "box", "weights", "basis", "projection", "dual")
-        options = {name: getattr(self, name) for name in names}
+        options = {name: getattr(self, name) for name in (*names, "outside")}
         if isinstance(self.weights, tuple):
             options["weights"] = list(fitted_weights(self.weights, self.n))
         return options
@@ -97,35 +107,54 @@ class FunctionExperiment(Experiment):
         sizes = [n for n in SIZES[self.ndim][::-1] if _FIRST_RUNG[self.ndim] <= n < self.n]
         return [replace(self, n=n) for n in sizes]
 
-    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
-        plain: dict[str, Any] = {"weights": None, "projection": "discrete", "dual": None}
-        return [
-            replace(
-                self, solver=s, **{k: v for k, v in plain.items() if k not in solver_options(s)}
-            )
-            for s in dict.fromkeys([self.solver, *solvers])
-        ]
+    def rivals(self, solvers: Sequence[Method]) -> list[Experiment]:
+        def with_solver(solver: Method) -> Experiment:
+            lacking = SOLVER_OPTIONS - solver_options(solver)
+            defaults = {name: getattr(FunctionExperiment, name) for name in lacking}
+            return replace(self, solver=solver, **defaults)
+
+        return list(map(with_solver, dict.fromkeys([self.solver, *solvers])))
 
     def seconds(self) -> float:
         Sampler(self.f, self.ndim)
         setup = Setup.checked(self.domain, **self.options())
-        solver = solver_for(self._solver.name, setup)
+        solver = solver_for(self._solver, setup)
 
         def cost(candidate: Setup) -> Cost:
             too_large = max(candidate.grid.n) > SIZES[self.ndim][-1]
             return Cost(math.inf, math.inf) if too_large else solver.cost(candidate)
 
         try:
-            check_budget(self.solver, cost, setup, LIMIT)
+            check_budget(self.method, cost, setup, LIMIT)
         except LimitError as refusal:
             largest = refusal.largest_n
             remedy = f"The largest n that will do is {largest}." if largest else "Try cascade."
             raise LimitError(
-                f"{self.solver} at n = {self.n} would take more than the {LIMIT.seconds:.0f} s or "
+                f"{self.method} at n = {self.n} would take more than the {LIMIT.seconds:.0f} s or "
                 f"{LIMIT.bytes / 1e9:g} GB allowed here. {remedy}",
                 largest_n=largest,
             ) from None
         return cost(setup).seconds
+
+    def sampling_seconds(self) -> float:
+        if not self.portable:  # a function from Python is called only when it must be
+            return 0.0
+        formula = parse_formula(str(self.f), self.ndim)
+        low, high = np.transpose(self.box)
+        points = np.random.default_rng(0).uniform(low, high, (_TRIAL_POINTS, self.ndim)).T
+        # Other shapes are cheap on a grid, however slow they are on scattered points.
+        pieces = self.domain.steps() if isinstance(self.domain, Combination) else [self.domain]
+        is_typed = any(isinstance(piece, Region) for piece in pieces)
+
+        def trial() -> float:
+            started = time.thread_time()
+            formula(*points)
+            if is_typed:
+                self.domain.contains(*points)
+            return time.thread_time() - started
+
+        count = max((self.n * self.oversampling) ** self.ndim, _FEWEST_POINTS[self.ndim])
+        return 2 * count * min(trial(), trial()) / _TRIAL_POINTS  # the first may import SciPy
 
     def run(self, progress: Progress, *, reuse: bool = True) -> Outcome:
         if self.solver == ZERO_PADDING:
@@ -145,13 +174,15 @@ class FunctionExperiment(Experiment):
     def _zero_padded(self) -> Approximation:
         """x = Z*b: the usual projection on the box, of samples that are zero outside."""
         started = time.perf_counter()
-        system = system_for(Setup.checked(self.domain, **replace(self, dual="long").options()))
+        system = system_for(
+            Setup.checked(self.domain, **replace(self, dual="long", outside="smooth").options())
+        )
         b = system.rhs(Sampler(self.f, self.ndim))[:, None]
         scaling = system.project(b)
         residual = float(np.linalg.norm(system.evaluate(scaling) - b))
         record = Record(ZERO_PADDING, residual, len(b), time.perf_counter() - started, self.basis)
         values, setup = system.unnormalised(scaling), system.setup
-        return Approximation(values, setup.wavelet, setup.grid, self.domain, record)
+        return Approximation(values, setup.wavelet, setup.grid, self.domain, record, approximator)
 
 
 @dataclass(frozen=True)
@@ -199,8 +230,10 @@ def _where_defined(f: Sampler, points: Sequence[Array], halvings: int) -> Array:
     )
 
 
-def solver_options(solver: str) -> frozenset[str]:
-    """Which of weights, projection and dual a solver honours."""
+def solver_options(solver: Method) -> frozenset[str]:
+    """Which of the `SOLVER_OPTIONS` a solver honours."""
+    if isinstance(solver, Solver):
+        return solver.options
     return SOLVERS[solver].options if solver in SOLVERS else frozenset()
 
 

@@ -11,7 +11,7 @@ from waveext_core import Approximation
 from ...engine import LocalApproximation, levels
 from ...engine import up_to_level as local_levels
 from .coefficients import wavelet_coefficients, with_wavelet_coefficients
-from .local import LocalOutcome
+from .experiment import Outcome
 from .pictures import Dots, Picture, Window, about_zero, picture
 
 _MAX_DOTS = 5000
@@ -32,9 +32,11 @@ def up_to_level(fit: Approximation, level: int) -> tuple[Approximation, int]:
     return with_wavelet_coefficients(fit, wavelet_coefficients(fit) * kept), int(kept.sum())
 
 
-def local_level(outcome: LocalOutcome, level: int, window: Window) -> tuple[Picture, float]:
+def local_level(outcome: Outcome, level: int, window: Window) -> tuple[Picture, float]:
     """What a level adds, with its coefficients, and the magnification that shows just those."""
-    fit, (n, centres, _) = outcome.fit, outcome.fit.levels[level]
+    fit = outcome.fit
+    assert isinstance(fit, LocalApproximation)
+    n, centres, _ = fit.levels[level]
     low, high = np.transpose(fit.box)
     shares, reach = (centres - low) / (high - low), fit.wavelet.order / min(n)
     if window.cut:  # through the middle of the level, which the slice may miss by far

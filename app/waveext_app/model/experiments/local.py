@@ -12,7 +12,7 @@ import numpy as np
 from waveext_core import Wavelet
 
 from ...engine import Array, LocalApproximation, Progress, compute, local_error, typical_cost
-from .experiment import LIMIT, Experiment, Outcome
+from .experiment import LIMIT, Experiment, Method, Outcome
 from .function import FunctionExperiment, FunctionOutcome
 
 TOLERANCES = tuple(float(f"1e-{digits}") for digits in range(1, 11))
@@ -27,6 +27,8 @@ class LocalExperiment(FunctionExperiment):
 
     tol: float = 1e-4
     max_seconds: float = LIMIT.seconds
+
+    az_remark = "AZ has no local levels: this is the same function on a uniform grid."
 
     @property
     def method(self) -> str:
@@ -60,7 +62,7 @@ class LocalExperiment(FunctionExperiment):
         """As many levels as there is time for: how many the tolerance takes cannot be known."""
         return [replace(self, n=min(self.n, _PREVIEW_N[self.ndim]), max_seconds=_PREVIEW_SECONDS)]
 
-    def rivals(self, solvers: Sequence[str]) -> list[Experiment]:
+    def rivals(self, solvers: Sequence[Method]) -> list[Experiment]:
         """The uniform grid is always among them."""
         shared = {each.name: getattr(self, each.name) for each in fields(FunctionExperiment)}
         return [self, *FunctionExperiment(**shared).rivals(solvers)]

@@ -24,8 +24,6 @@ from ...engine import (
     points_where,
 )
 from .experiment import Outcome
-from .field import FieldExperiment, FieldOutcome
-from .points import PointsOutcome
 from .scales import Limits, decades_of, limits_of, peak, robust_limits
 
 # Prime counts keep the pixels off the dyadic sample grids, where the error would look smaller
@@ -44,8 +42,8 @@ class Window:
     """The part of the box to show.
 
     ``cut`` fixes one axis at a fraction of the box, which leaves a plane of a solid or a line
-    of a plane. ``zoom`` bounds the axes that are left, in fractions too. A ``fine`` image is
-    for a plot that fills the screen.
+    of a plane. ``zoom`` bounds the axes that are left, in fractions too, which may lie beyond
+    the box. A ``fine`` image is for a plot that fills the screen.
     """
 
     cut: tuple[int, float] | None = None
@@ -110,9 +108,8 @@ class Scene:
     def __init__(
         self, outcome: Outcome, window: Window, samples: bool = False, band: bool = False
     ) -> None:
-        is_scattered = isinstance(outcome, PointsOutcome)
         self._outcome, self._window = outcome, window
-        self._with_samples, self._with_band = samples or is_scattered, band or is_scattered
+        self._with_samples, self._with_band = samples, band
         self._axes, self._blank = _frame(outcome, window)
         self._values, self._mask = outcome.values(self._axes)
         self._is_curve = len(self._blank.box) == 1
@@ -159,15 +156,14 @@ class Scene:
         if dots is not None and self._is_curve:
             dots = dots._replace(points=dots.points * [[1], [0]])
         shown = replace(shown, limits=(0.0, peak(std) or 1.0))
-        if isinstance(self._outcome, PointsOutcome) and not self._is_curve:
+        if self._outcome.measured() is not None and not self._is_curve:
             shown = _errors(self._blank, std.squeeze(), self._scale)  # it spans decades
         error = self._outcome.sample(self._axes).error
         remark = "" if peak(std) else "no gap here: cut a hole"
         if (checked := np.isfinite(error + std)).any():
             share = np.mean(error[checked] <= DEVIATIONS * std[checked])
             remark = f"95 % intervals hold {100 * share:.0f} % of the truth"
-        if isinstance(self._outcome, FieldOutcome) and self._outcome.calibrated[1]:
-            remark = "too little data to calibrate" if peak(std) else "codes have no standard error"
+        remark = self._outcome.doubt_about_std() or remark
         return replace(shown, quantity=STANDARD_ERROR, dots=dots, remark=remark)
 
     @cached_property
@@ -218,9 +214,9 @@ class Scene:
         return Worst(outcome.error, tuple(position))
 
     def _dots(self, *, error: bool) -> Dots | None:
-        """In a cut, the nearest layer of samples. The cells of a field need no dots."""
+        """In a cut, the nearest layer of samples."""
         outcome, cut, extent = self._outcome, self._window.cut, self._blank.extent
-        if not self._with_samples or isinstance(outcome, FieldOutcome):
+        if not self._with_samples:
             return None
         if (scattered := outcome.scattered()) is not None:
             return self._scattered_dots(scattered, error=error)
@@ -259,8 +255,8 @@ class Scene:
         if not self._is_curve:
             return Dots(flat[chosen].T, one_in)
         heights = fitted = outcome.fit(*points[chosen].T).real
-        if isinstance(outcome, PointsOutcome):
-            heights = outcome.experiment.values[chosen]
+        if (measured := outcome.measured()) is not None:
+            heights = measured[chosen]
         heights = _powers(np.abs(heights - fitted), self._scale) if error else heights
         return Dots(np.array([flat[chosen, 0], heights]), one_in)
 
@@ -325,15 +321,10 @@ def _frame(outcome: Outcome, window: Window) -> tuple[list[Array], Picture]:
     experiment = outcome.experiment
     kept = [axis for axis in range(experiment.ndim) if not window.cut or axis != window.cut[0]]
     box = tuple(experiment.box[axis] for axis in kept)
-    extent = box
-    if window.zoom:
-        extent = tuple(
-            (low + (high - low) * start, low + (high - low) * end)
-            for (low, high), (start, end) in zip(box, window.zoom, strict=True)
-        )
+    extent = _part_in_view(box, window.zoom) if window.zoom else box
     counts = [(_FINE_PIXELS if window.fine else PIXELS)[len(box)]] * len(box)
-    if isinstance(experiment, FieldExperiment) and window.zoom is None:
-        counts = [_whole_cells(experiment.values.shape[axis], counts[0]) for axis in kept]
+    if experiment.cells and extent == box:
+        counts = [_whole_cells(experiment.cells[axis], counts[0]) for axis in kept]
     axes = list(map(_pixels, extent, counts))
     domain = experiment.domain
     if window.cut:
@@ -343,6 +334,20 @@ def _frame(outcome: Outcome, window: Window) -> tuple[list[Array], Picture]:
     names = tuple(AXIS_NAMES[axis] for axis in kept)
     boundary = outline(domain, box) if experiment.outlined else []
     return axes, Picture(np.empty(0), (0, 1), extent, box, names, boundary)
+
+
+def zoomed(box: Bounds, zoom: Bounds) -> Bounds:
+    """The bounds that lie at these fractions of a box."""
+    return tuple(
+        (low + (high - low) * start, low + (high - low) * end)
+        for (low, high), (start, end) in zip(box, zoom, strict=True)
+    )
+
+
+def _part_in_view(box: Bounds, zoom: Bounds) -> Bounds:
+    """All of the box if none of it is in view."""
+    within = tuple((max(start, 0.0), min(end, 1.0)) for start, end in zoom)
+    return zoomed(box, within) if all(start < end for start, end in within) else box
 
 
 def _pixels(bounds: Limits, count: int) -> Array:

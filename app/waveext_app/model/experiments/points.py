@@ -106,6 +106,9 @@ class PointsOutcome(Outcome):
     def scattered(self) -> Array:
         return self.experiment.points
 
+    def measured(self) -> Array:
+        return self.experiment.values
+
     @property
     def size(self) -> int:
         return len(self.experiment.values)
