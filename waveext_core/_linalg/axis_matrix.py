@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -15,21 +15,27 @@ from .._base.types import Array
 _TILE_ROWS = 32
 SHORT = 4096
 
-Builder = Callable[..., "AxisMatrix"]
+T = TypeVar("T")
 
 
-def cached_if_short(cells: Callable[..., int]) -> Callable[[Builder], Builder]:
-    """Cache a matrix between calls, unless its axis is so long that it would hoard memory."""
+def cached_if_short(cells: Callable[..., int]) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """Cache a table between calls, unless its axis is so long that it would hoard memory."""
 
-    def decorate(build: Builder) -> Builder:
+    def decorate(build: Callable[..., T]) -> Callable[..., T]:
         cached = lru_cache(maxsize=48)(build)
 
-        def choose(*arguments: Any) -> AxisMatrix:
+        def choose(*arguments: Any) -> T:
             return (cached if cells(*arguments) <= SHORT else build)(*arguments)
 
         return choose
 
     return decorate
+
+
+def summation(targets: Array, size: int) -> AxisMatrix:
+    """The matrix that adds entry i of a line to entry ``targets[i]`` of a line of this size."""
+    entries = (np.ones(len(targets)), targets, np.arange(len(targets) + 1))
+    return AxisMatrix(sparse.csc_array(entries, (size, len(targets))))
 
 
 def rows_to_matrix(columns: Array, entries: Array, width: int) -> sparse.csr_array:

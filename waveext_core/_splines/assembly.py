@@ -16,8 +16,9 @@ from numpy.polynomial import chebyshev
 from scipy import sparse
 
 from .._base.types import Array
-from .._linalg.axis_matrix import SHORT, AxisMatrix, cached_if_short, rows_to_matrix
+from .._linalg.axis_matrix import SHORT, AxisMatrix, cached_if_short, rows_to_matrix, summation
 from .._linalg.axis_operator import apply_all
+from .._wavelets import Refinable
 from .axis import SplineAxis
 from .pairs import Pairs
 from .space import SplineSpace
@@ -62,21 +63,23 @@ def point_form(space: SplineSpace, points: Array, weights: Array) -> TensorForm:
     On a cell the products of two B-splines of order p have degree 2p − 2. So 2p − 1 Chebyshev
     moments of the points along each axis give them all.
     """
-    gather, bases = [], []
-    for axis in space.axes:
-        basis, series = _product_series(axis._replace(cells=1))
-        functions = axis.functions_over(np.repeat(np.arange(axis.cells), series.shape[1]))
-        gather.append(AxisMatrix(Pairs(axis).scattered(functions, np.tile(series, axis.cells)).T))
-        bases.append(basis)
-    return TensorForm(space.axes, apply_all(gather, _cell_sums(space, points, weights, bases)))
+    bases, series = zip(*(_product_series(axis.father) for axis in space.axes), strict=True)
+    sums = _cell_sums(space, points, weights, bases)
+    for index, (axis, table) in enumerate(zip(space.axes, series, strict=True)):
+        pairs, before, after = Pairs(axis), sums.shape[:index], sums.shape[index + 1 :]
+        numbers, counts = pairs.of_functions(axis.functions_over(np.arange(axis.cells)))
+        moments = sums.reshape(-1, table.shape[1], math.prod(after))
+        products = ((table * counts[:, None]) @ moments).reshape(*before, -1, *after)
+        sums = summation(numbers.T.ravel(), pairs.size).apply(products, index)
+    return TensorForm(space.axes, sums)
 
 
 def point_sums(space: SplineSpace, points: Array, values: Array) -> Array:
     """Aᵀ·values: for each spline, the sum over the points of its value times theirs."""
-    gather = []
-    for axis in space.axes:
-        functions = axis.functions_over(np.arange(axis.cells)).T.reshape(-1, 1)
-        gather.append(AxisMatrix(rows_to_matrix(functions, np.ones(functions.shape), axis.size).T))
+    gather = [
+        summation(axis.functions_over(np.arange(axis.cells)).T.ravel(), axis.size)
+        for axis in space.axes
+    ]
     bases = [axis.father.shifts for axis in space.axes]
     return apply_all(gather, _cell_sums(space, points, values, bases))
 
@@ -94,15 +97,15 @@ def _products(line: SampledAxis, first: int) -> AxisMatrix:
 
 
 @cache
-def _product_series(cell: SplineAxis) -> tuple[Basis, Array]:
+def _product_series(father: Refinable) -> tuple[Basis, Array]:
     """Chebyshev's polynomials on a cell, and the series in them of each product of two splines."""
-    terms = 2 * cell.order - 1
+    terms = 2 * father.width - 1
 
     def basis(fractions: Array) -> Array:
         return chebyshev.chebvander(2 * fractions - 1, terms - 1).T
 
     nodes = (chebyshev.chebpts1(terms) + 1) / 2
-    splines, (i, j) = cell.father.shifts(nodes), np.triu_indices(cell.order)
+    splines, (i, j) = father.shifts(nodes), np.triu_indices(father.width)
     return basis, np.linalg.solve(basis(nodes).T, (splines[i] * splines[j]).T).T
 
 

@@ -43,7 +43,7 @@ class Pairs(NamedTuple):
     def number(self, one: Array, other: Array) -> Array:
         """The entry that belongs to two ranks."""
         apart = np.abs(one - other)
-        present = (apart <= self.reach) & (other < self.axis.size)
+        present = (apart <= self.reach) & (other >= 0) & (other < self.axis.size)
         return np.where(present, np.minimum(one, other) * (self.reach + 1) + apart, self.size - 1)
 
     def of_matrix(self, matrix: sparse.sparray) -> Array:
@@ -56,16 +56,14 @@ class Pairs(NamedTuple):
         """The matrix whose row i holds φ_k·φ_l at position i, for each pair."""
         functions, values = self.axis.local(positions)
         i, j = np.triu_indices(self.axis.order)
-        return self.scattered(functions, values[i] * values[j])
+        numbers, counts = self.of_functions(functions)
+        return rows_to_matrix(numbers.T, (values[i] * values[j]).T * counts, self.size)
 
-    def scattered(self, functions: Array, products: Array) -> sparse.csr_array:
-        """The matrix with a row for each column of ``products``, moved to its pairs.
+    def of_functions(self, functions: Array) -> tuple[Array, Array]:
+        """The entry for each two functions over a cell, in the order of `np.triu_indices`.
 
-        A column has an entry for each two of that column's ``functions``, in the order of
-        `np.triu_indices`.
+        Also how often their product counts: twice where a spline meets itself round a short ring.
         """
         i, j = np.triu_indices(self.axis.order)
         ranks = self.ranks[functions]
-        if self.axis.size < self.axis.order:  # a spline overlaps itself round a short ring
-            products = products * (1 + ((ranks[i] == ranks[j]) & (i != j)[:, None]))
-        return rows_to_matrix(self.number(ranks[i], ranks[j]).T, products.T, self.size)
+        return self.number(ranks[i], ranks[j]), 1 + ((i != j) & ((i - j) % self.axis.size == 0))

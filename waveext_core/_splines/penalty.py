@@ -9,14 +9,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._base.types import Array
-from .._linalg.axis_matrix import rows_to_matrix
+from .._linalg.axis_matrix import cached_if_short, rows_to_matrix
 from .._linalg.multigrid import Laplacian
 from .axis import SplineAxis
 from .pairs import Pairs
@@ -190,9 +190,14 @@ def _overlaps(order: int) -> Array:
     return ring.gram().toarray()[order - 1]
 
 
-@lru_cache(maxsize=64)
+@cached_if_short(lambda axis, integrated: axis.size)
 def _energy_pairs(axis: SplineAxis, integrated: bool) -> Array:
     """Row j holds the `Pairs` of the squared norm of the j-th difference."""
+    pairs, short = Pairs(axis), axis._replace(cells=2 * axis.order)
+    if not axis.periodic and axis.cells > short.cells:  # the rows between the ends are all alike
+        rows = _energy_pairs(short, integrated)[:, :-1].reshape(axis.order, short.size, -1)
+        counts = 1 + (axis.cells - short.cells) * (np.arange(short.size) == axis.order)
+        return np.pad(rows.repeat(counts, axis=1).reshape(axis.order, -1), [(0, 0), (0, 1)])
     table = []
     for order in range(axis.order):
         weighted = difference = axis.difference(order)
@@ -201,5 +206,5 @@ def _energy_pairs(axis: SplineAxis, integrated: bool) -> Array:
             columns = np.add.outer(np.arange(size), np.arange(len(taps)) - len(taps) // 2)
             entries = taps * (axis.periodic | (columns >= 0) & (columns < size))
             weighted = rows_to_matrix(columns % size, entries, size) @ difference
-        table.append(Pairs(axis).of_matrix(difference.T @ weighted))
+        table.append(pairs.of_matrix(difference.T @ weighted))
     return np.array(table)

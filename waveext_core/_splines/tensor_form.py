@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from .._base.types import Array
-from .._linalg.axis_matrix import AxisMatrix
+from .._linalg.axis_matrix import AxisMatrix, cached_if_short, summation
 from .._linalg.axis_operator import apply_all
 from .._linalg.cholesky.banded import BandedCholesky
 from .axis import SplineAxis
@@ -38,7 +37,7 @@ class TensorForm:
 
     def factorise(self) -> TensorFactor:
         """Cholesky's factor. Where rounding spoils a nearly singular M, its diagonal is raised."""
-        storage, shift = _BandStorage(self.axes), _FIRST_SHIFT
+        storage, shift = _storage(self.axes), _FIRST_SHIFT
         while True:
             band = storage.band(self.entries)
             band[:, 0] *= 1 + shift
@@ -73,14 +72,11 @@ class TensorFactor:
 
         It is given at every combination of the positions along the axes, which are in cells.
         """
-        pairs = self._storage.pairs
-        shape = [each.size for each in pairs]
-        owners = self._storage.band(np.arange(math.prod(shape)).reshape(shape))
-        entries = self._factor.inverse_in_band()
-        entries[:, 1:] *= 2
-        sums = np.bincount(owners.ravel(), entries.ravel(), math.prod(shape)).reshape(shape)
-        products = [each.products(line) for each, line in zip(pairs, positions, strict=True)]
-        return apply_all([AxisMatrix(matrix) for matrix in products], sums).clip(0)
+        inverse = self._factor.inverse_in_band()
+        inverse[:, 1:] *= 2
+        axes = zip(self._storage.pairs, positions, strict=True)
+        products = [AxisMatrix(pairs.products(line)) for pairs, line in axes]
+        return apply_all(products, self._storage.summed(inverse)).clip(0)
 
 
 def factorisation_flops(axes: Sequence[SplineAxis]) -> float:
@@ -99,6 +95,11 @@ def factor_bytes(axes: Sequence[SplineAxis]) -> float:
     return 8 * math.prod(axis.size for axis in axes) * _bandwidth(axes)
 
 
+@cached_if_short(lambda axes: max(axis.size for axis in axes))
+def _storage(axes: tuple[SplineAxis, ...]) -> _BandStorage:
+    return _BandStorage(axes)
+
+
 def _bandwidth(axes: Sequence[SplineAxis]) -> float:
     return min(map(_filled_share, axes)) * math.prod(axis.size for axis in axes)
 
@@ -114,30 +115,54 @@ class _BandStorage:
     """
 
     def __init__(self, axes: Sequence[SplineAxis]) -> None:
-        self.pairs = [Pairs(axis) for axis in axes]
         # The axis that gives the narrowest band is numbered slowest.
         self._sequence = sorted(range(len(axes)), key=lambda a: _filled_share(axes[a]))
-        shape = [axis.size for axis in axes]
-        places = np.arange(math.prod(shape)).reshape(shape)
+        self.pairs = [Pairs(axis) for axis in axes]
+        places = np.arange(math.prod(axis.size for axis in axes)).reshape([a.size for a in axes])
         places = places[np.ix_(*(each.ranks.argsort() for each in self.pairs))]
         self.order = places.transpose(self._sequence).ravel()
 
+        # For each axis, the pair of each rank with that at each offset from it.
+        self._numbers, self._offsets = [], []
+        for pairs in (self.pairs[axis] for axis in self._sequence):
+            offsets = np.arange(-pairs.reach if self._offsets else 0, pairs.reach + 1)
+            ranks = np.arange(pairs.axis.size)[:, None]
+            self._numbers.append(pairs.number(ranks, ranks + offsets))
+            self._offsets.append(offsets.tolist())
+
     def band(self, entries: Array) -> Array:
         """Row i holds the matrix's entries (i, i), (i, i + 1), …"""
-        first, *others = (self.pairs[axis] for axis in self._sequence)
-        entries = entries.transpose(self._sequence)
-        for axis, pairs in reversed(list(enumerate(others, 1))):
-            rows = np.arange(pairs.axis.size)
-            entries = entries.take(pairs.number(rows[:, None], rows), axis)
-        rows = np.arange(first.axis.size)[:, None]
-        entries = entries[first.number(rows, rows + np.arange(first.reach + 2))]
-        rows_first = [*range(0, entries.ndim, 2), *range(1, entries.ndim, 2)]
-        inner = math.prod(pairs.axis.size for pairs in others)
-        blocks = np.ascontiguousarray(entries.transpose(rows_first)).reshape(len(rows), inner, -1)
-        width = 0
-        for pairs in (first, *others):
-            width = width * pairs.axis.size + pairs.reach
-        # Each row of a block starts at the block's first column; skip to its diagonal.
-        outer, row, column = blocks.strides
-        skewed = as_strided(blocks, (len(rows), inner, width + 1), (outer, row + column, column))
-        return skewed.reshape(-1, width + 1)
+        stencils = entries.transpose(self._sequence)
+        for axis, numbers in reversed(list(enumerate(self._numbers))):
+            stencils = stencils.take(numbers, axis)
+        runs = list(self._runs())
+        band = np.zeros((*stencils.shape[::2], runs[-1][0].stop))
+        for columns, index in runs:
+            band[..., columns] += stencils[index]
+        return band.reshape(len(self.order), -1)
+
+    def summed(self, band: Array) -> Array:
+        """The transpose of `band`: for each pair, the sum of the entries that belong to it."""
+        sums = np.zeros([size for numbers in self._numbers for size in numbers.shape])
+        band = band.reshape(*sums.shape[::2], -1)
+        for columns, index in self._runs():
+            sums[index] = band[..., columns]
+        sums = sums.reshape([numbers.size for numbers in self._numbers])
+        axes = zip(self._numbers, self._sequence, strict=True)
+        gather = [summation(numbers.ravel(), self.pairs[axis].size) for numbers, axis in axes]
+        return apply_all(gather, sums).transpose(np.argsort(self._sequence))
+
+    def _runs(self) -> Iterator[tuple[slice, tuple[int | slice, ...]]]:
+        """Neighbours along the last axis: their columns in the band, and index in the stencils.
+
+        Along a short axis two runs share columns. In each row only one of them has entries there.
+        """
+        *leading, last = self._offsets
+        for places in np.ndindex(*map(len, leading)):
+            column, index = 0, list[int | slice]()
+            for place, offsets, following in zip(places, leading, self._numbers[1:], strict=True):
+                column = (column + offsets[place]) * len(following)
+                index += [slice(None), place]
+            first, stop = column + last[0], column + last[-1] + 1
+            if stop > 0:
+                yield slice(max(first, 0), stop), (*index, slice(None), slice(max(-first, 0), None))

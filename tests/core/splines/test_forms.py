@@ -42,7 +42,7 @@ def dense(apply, shape):
 
 
 SPACES = [
-    unit_space(6, (9,), (False,)),
+    unit_space(6, (19,), (False,)),
     unit_space(4, (5, 8), (False, False)),
     unit_space(4, (3, 11), (True, True)),
     unit_space(3, (2, 6, 3), (False, True, False)),
