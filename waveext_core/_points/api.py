@@ -26,14 +26,18 @@ from .._splines import SplineSpace
 from .._splines.continuation import continued
 from .._wavelets import Wavelet
 from .arguments import checked_data
-from .footprint import footprint, units_of
-from .lattice import ORDER
-from .lattice import lattice as on_cells
-from .selection import Choice, Sample, choose, roughest_likely
+from .footprint import footprint
+from .lattice import ORDER, coarsest, covering, lattice, peak_bytes
+from .models import roughest_likely
+from .plane import Plane
+from .sample import Sample
+from .selection import Choice, choose
+from .units import units_of
 
 _MARGIN = 0.06  # of the domain's size, fitted on each side; more where the points are few
 _FEW_POINTS = 10
 _BYTES_PER_POINT = 160
+_NEGLIGIBLE_NOISE = 1e-3  # of the values' size
 _STD_STEPS = {1: 8, 2: 4, 3: 2}
 
 
@@ -53,7 +57,7 @@ def fit_points(
     ----------
     points, values
         Coordinates of shape (m, d), or (m,) on a line, and m real numbers. Rows with a NaN
-        are left out.
+        are left out. So are, with a warning, a few far from all others and outside ``domain``.
     domain
         Where the fit is wanted. By default a shape that hugs the points.
     n
@@ -61,7 +65,9 @@ def fit_points(
     smoothing
         Detail narrower than about this length counts as noise. With 0 the fit passes through
         the values as nearly as its resolution lets it. By default the data decide.
-    max_bytes, progress
+    max_bytes
+        The resolution stops where it would take more memory, with a warning if detail is lost.
+    progress
         As for `extend`.
 
     Returns
@@ -93,41 +99,48 @@ def compute_points(
 ) -> PointFit:
     """`fit_points` with its warnings left in ``notes``."""
     started, max_bytes = time.perf_counter(), checked_positive(max_bytes, "max_bytes")
-    _check_memory(_BYTES_PER_POINT * np.size(values), max_bytes, "Fit fewer points")
-    where, what, notes = checked_data(points, values)
+    point_bytes = _BYTES_PER_POINT * np.size(values)
+    _check_memory(point_bytes, max_bytes, "Fit fewer points")
+    domain = None if domain is None else checked_domain(domain)
+    where, readings, notes = checked_data(points, values, domain)
     if smoothing is not None and smoothing != 0:
         smoothing = checked_positive(smoothing, "smoothing")
-    units = units_of(where)
-    hugging, spacing = footprint(where, units)
-    domain = hugging if domain is None else _matching(checked_domain(domain), hugging)
+    units = units_of(readings.places)
+    hugging, spacing = footprint(readings.places, units)
+    domain = hugging if domain is None else _matching(domain, hugging)
     low, high = np.sort(np.hstack([domain.bounds, hugging.bounds]))[:, [0, -1]].T
     size = np.max((high - low) / units)
     margin = units * np.clip(1.5 * spacing, _MARGIN * size, size / 4)
 
-    plane = _Plane(where, what)
-    sample = Sample(where, plane.rest, low - margin, high + margin, units, spacing)
+    plane = Plane(readings)
+    sample = Sample(plane.rest, low - margin, high + margin, units, spacing)
     shape = None if n is None else checked_n(n, len(units))
-    lattice = None if shape is None else _lattice_for(shape, sample, max_bytes)
+    given = None if shape is None else _lattice_for(shape, sample)
+    least = point_bytes + peak_bytes(given or coarsest(sample))
+    _check_memory(least, max_bytes, "Lower n" if given else "Fit fewer points")
+    spare_bytes = max_bytes - point_bytes
     with blas_threads(parallel=True):
-        choice = choose(sample, lattice, smoothing, progress or (lambda fraction, text: None))
-        coefficients = plane.added(choice.estimate.coefficients, choice.posterior.space)
-        grid, periodic = _on_box(choice.posterior.space, coefficients, shape)
-    residual = plane.scale * np.linalg.norm(
-        choice.posterior.residuals(choice.estimate.coefficients)
+        choice = choose(sample, given, smoothing, spare_bytes, progress or (lambda *_: None))
+        space, estimate = choice.posterior.space, choice.estimate
+        grid, periodic = _on_box(space, plane.added(estimate.coefficients, space), shape)
+    residual = plane.scale * math.sqrt(
+        sample.misfit(sample.residuals(space, estimate.coefficients))
     )
-    noise = plane.scale * math.sqrt(choice.estimate.noise)
-    if choice.is_limited and noise > 1e-3 * plane.scale:
+    noise = plane.scale * math.sqrt(estimate.noise)
+    if choice.has_detail and not smoothing and noise > _NEGLIGIBLE_NOISE * plane.scale:
+        is_short = peak_bytes(covering(sample, choice.posterior.cell / 1.4)) > spare_bytes
+        remedy = "Raise max_bytes" if is_short and not given else "Give a larger n"
         notes += (
             f"The data have finer detail than n = {' × '.join(map(str, grid.n))} can show. It is "
-            f"treated as noise of about {noise:.2g}. Give a larger n, or fit parts separately.",
+            f"treated as noise of about {noise:.2g}. {remedy}, or fit parts separately.",
         )
-    if len(what) < _FEW_POINTS:
-        notes += (f"{len(what)} points are too few to tell noise from shape: std is a guess.",)
+    if (count := len(readings.places)) < _FEW_POINTS:
+        notes += (f"{count} points are too few to tell noise from shape: std is a guess.",)
     record = Record(
-        "points", float(residual), len(what), time.perf_counter() - started, notes=notes
+        "points", float(residual), len(where), time.perf_counter() - started, notes=notes
     )
     spread = functools.partial(
-        _spread, choice, plane.scale, sample, float(what.std()), smoothing is None
+        _spread, choice, plane.scale, sample, float(readings.means.std()), smoothing is None
     )
     return PointFit(
         periodic, Wavelet("cdf66"), grid, domain, record, approximator, where, noise, spread
@@ -157,50 +170,22 @@ def _check_memory(needed: float, max_bytes: float, remedy: str) -> None:
         )
 
 
-def _lattice_for(shape: Shape, sample: Sample, max_bytes: float) -> SplineSpace:
+def _lattice_for(shape: Shape, sample: Sample) -> SplineSpace:
+    """The lattice that leaves room to close a periodic basis of this shape round the box."""
     if min(shape) < 16:
         raise InputError(f"n must be at least 16 for scattered points, not {min(shape)}.", "n")
-    counts = tuple(size - ORDER - size // 8 for size in shape)
-    lattice = on_cells(sample.low, (sample.high - sample.low) / counts, counts)
-    unknowns = math.prod(lattice.shape)
-    row = 3 * ORDER * unknowns / max(lattice.shape) + 3 * (2 * ORDER) ** len(shape)
-    _check_memory(8 * unknowns * row, max_bytes, "Lower n")
-    return lattice
+    cells = tuple(size - ORDER - size // 8 for size in shape)
+    return lattice(sample.low, (sample.high - sample.low) / cells, cells)
 
 
-class _Plane:
-    """The least-squares plane. It is level in directions in which the points hardly spread."""
-
-    def __init__(self, points: Array, values: Array) -> None:
-        peak = float(np.abs(values).max()) or 1.0
-        self._centre, self._extent = points.mean(axis=0), np.ptp(points, axis=0)
-        offsets, self._height = (
-            (points - self._centre) / self._extent,
-            peak * np.mean(values / peak),
-        )
-        self._slopes = np.linalg.lstsq(offsets, values - self._height, rcond=0.02)[0]
-        rest = values - self._height - offsets @ self._slopes
-        self.scale = float(np.abs(rest).max())
-        self.rest = rest / (self.scale or 1.0)
-
-    def added(self, coefficients: Array, lattice: SplineSpace) -> Array:
-        """A plane's coefficients are its values at the splines' centres."""
-        result = self.scale * coefficients + self._height
-        for axis, index in enumerate(np.indices(lattice.shape, sparse=True)):
-            offset = lattice.low[axis] - self._centre[axis]
-            centres = offset + lattice.widths[axis] * (index + 1 - ORDER // 2)
-            result += self._slopes[axis] * (centres / self._extent[axis])
-        return result
-
-
-def _on_box(lattice: SplineSpace, coefficients: Array, shape: Shape | None) -> tuple[Grid, Array]:
+def _on_box(space: SplineSpace, coefficients: Array, shape: Shape | None) -> tuple[Grid, Array]:
     """The same function in the periodic basis, continued smoothly round the box."""
-    shape = shape or tuple(1 << (size + size // 5).bit_length() for size in lattice.shape)
-    first = (np.array(shape) - lattice.shape + 1) // 2
-    low = lattice.low - (first + ORDER // 2 - 1) * lattice.widths
-    box = tuple(zip(low.tolist(), (low + shape * lattice.widths).tolist(), strict=True))
-    padding = list(zip(first, np.array(shape) - lattice.shape - first, strict=True))
-    held = np.pad(np.ones(lattice.shape, bool), padding)
+    shape = shape or tuple(1 << (size + size // 5).bit_length() for size in space.shape)
+    first = (np.array(shape) - space.shape + 1) // 2
+    low = space.low - (first + ORDER // 2 - 1) * space.widths
+    box = tuple(zip(low.tolist(), (low + shape * space.widths).tolist(), strict=True))
+    padding = list(zip(first, np.array(shape) - space.shape - first, strict=True))
+    held = np.pad(np.ones(space.shape, bool), padding)
     mean, spread = coefficients.mean(), np.ptp(coefficients) or 1.0
     values = continued(np.pad((coefficients - mean) / spread, padding), held, 2, lambda: None)
     values = np.where(held, np.pad(coefficients, padding), mean + spread * values)
@@ -211,17 +196,21 @@ def _spread(
     choice: Choice, scale: float, sample: Sample, deviation: float, is_chosen: bool
 ) -> Spread:
     """``is_chosen`` tells whether the data chose the smoothing."""
-    lattice = choice.posterior.space
+    space = choice.posterior.space
     with blas_threads(parallel=True):
-        estimate = roughest_likely(choice) if is_chosen else choice.estimate
-        variances = choice.posterior.variances(estimate, _STD_STEPS[len(lattice.cells)])
-    high = lattice.low + lattice.widths * lattice.cells
-    std, bounds = scale * np.sqrt(variances), np.transpose([lattice.low, high])
-    if (count := len(sample.points)) < _FEW_POINTS:
+        estimate = (
+            roughest_likely(choice.posterior, choice.estimate) if is_chosen else choice.estimate
+        )
+        variances = choice.posterior.variances(estimate, _STD_STEPS[len(space.cells)])
+    high = space.low + space.widths * space.cells
+    std, bounds = scale * np.sqrt(variances), np.transpose([space.low, high])
+    if (count := len(sample.readings.places)) < _FEW_POINTS:
         # A plane explains so few points too well. Let the values wander like a random walk.
-        axes = list(map(np.linspace, lattice.low, high, std.shape))
+        axes = list(map(np.linspace, space.low, high, std.shape))
         places = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[..., None, :]
-        distances = np.linalg.norm((places - sample.points) / sample.units, axis=-1).min(axis=-1)
+        distances = np.linalg.norm((places - sample.readings.places) / sample.units, axis=-1).min(
+            axis=-1
+        )
         share = (1 - count / _FEW_POINTS) * distances / sample.spacing
         std = np.hypot(std, deviation * np.sqrt(share))
     return Spread(std, bounds)

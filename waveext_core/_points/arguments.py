@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .._discrete.grid import place as place_text
+from .._domains import Domain
+from .readings import Readings, distinct_places, grouped
+from .strays import strays
 
 _FLAT = 1e-7  # the thickness, as a share of the size, below which a cloud has lost a dimension
 _FEWEST_DIGITS = 1e6  # roundings of a coordinate across the cloud
 _SHAPES = ("at one place", "on one line", "in one plane")
 
 
-def checked_data(points: ArrayLike, values: ArrayLike) -> tuple[Array, Array, tuple[str, ...]]:
-    """The complete and distinct rows, and notes on what was left out."""
+class Data(NamedTuple):
+    """The place of each reading that counts, those readings, and notes on rows left out."""
+
+    points: Array
+    readings: Readings
+    notes: tuple[str, ...]
+
+
+def checked_data(points: ArrayLike, values: ArrayLike, domain: Domain | None = None) -> Data:
+    """The complete rows, without copies, and without strays that lie outside the ``domain``."""
     where, what = _numbers(points, "points"), _numbers(values, "values")
     where = where[:, None] if where.ndim == 1 else where
     what = what[:, 0] if what.shape[1:] == (1,) else what
@@ -27,13 +41,33 @@ def checked_data(points: ArrayLike, values: ArrayLike) -> tuple[Array, Array, tu
         )
     has_value, has_place = ~np.isnan(what), ~np.isnan(where).any(axis=1)
     unplaced = np.count_nonzero(has_value & ~has_place)
-    notes = (f"{unplaced:,} values have a NaN coordinate, and were left out.",) if unplaced else ()
-    where, what = where[has_value & has_place], what[has_value & has_place]
-    if not len(what):
+    notes: tuple[str, ...] = (
+        (f"{unplaced:,} values have a NaN coordinate, and were left out.",) if unplaced else ()
+    )
+    rows = np.flatnonzero(has_value & has_place)
+    if not len(rows):
         raise InputError("No point has both a place and a value: each row has a NaN.", "values")
+    first, place = distinct_places(where[rows])
+    is_stray = strays(where[rows[first]])
+    if domain is not None and domain.ndim == where.shape[1] and is_stray.any():
+        is_stray[is_stray] = ~domain.contains(*where[rows[first[is_stray]]].T)
+    if is_stray.any():
+        notes += (_left_out(where, rows[is_stray[place]]),)
+        rows = rows[~is_stray[place]]
+        first, place = distinct_places(where[rows])
+    where, what = where[rows], what[rows]
     _check_spread(where)
-    distinct = _distinct_rows(np.column_stack([where, what]))
-    return where[distinct], what[distinct], notes
+    readings, counted = grouped(where, what, first, place)
+    return Data(where if counted.all() else where[counted], readings, notes)
+
+
+def _left_out(points: Array, rows: Array) -> str:
+    example = f"Row {rows[0]}, at {place_text(points[rows[0]])},"
+    subject = f"{example} lies" if len(rows) == 1 else f"{example} and {len(rows) - 1:,} more lie"
+    return (
+        f"{subject} far from all other points, and would leave them too few cells. Such rows are "
+        "left out: correct their coordinates, or give a domain that holds them."
+    )
 
 
 def _numbers(given: ArrayLike, name: str) -> Array:
@@ -62,13 +96,3 @@ def _check_spread(points: Array) -> None:
             f"{points.shape[1]}-D function. {remedy}.",
             "points",
         )
-
-
-def _distinct_rows(rows: Array) -> Array:
-    """A row given twice would pass for proof that there is no noise."""
-    mixed = np.zeros(len(rows), np.uint64)
-    for column in rows.T:  # sorting by one mix of the bits is far faster than by each column
-        mixed = (mixed ^ (mixed >> 31) ^ column.copy().view(np.uint64)) * 0x9E3779B97F4A7C15
-    order = np.argsort(mixed)
-    repeats = (rows[order[1:]] == rows[order[:-1]]).all(axis=1)
-    return np.sort(order[np.r_[True, ~repeats]])

@@ -13,22 +13,16 @@ from numpy.typing import ArrayLike
 from .._base.types import Array
 from .._domains import Domain, Interval, Polygon, Raster
 from .arguments import checked_data
+from .units import units_of
 
 _PIXELS = {2: 160, 3: 40}
-_UNLIKE_UNITS = 50
 _BAY = 0.1  # of the cloud's size: the radius of the smallest bay or hole that is left out
 
 
 def hugging(points: ArrayLike) -> Domain:
     """The default domain of `fit_points`."""
-    where = checked_data(points, np.zeros(np.shape(points)[0]))[0]
+    where = checked_data(points, np.zeros(np.shape(points)[0])).readings.places
     return footprint(where, units_of(where))[0]
-
-
-def units_of(points: Array) -> Array:
-    """The length that counts as 1 along each axis. Axes of very unlike extent get their own."""
-    extent = np.ptp(points, axis=0)
-    return extent / extent.max() if extent.max() > _UNLIKE_UNITS * extent.min() else extent**0
 
 
 def footprint(points: Array, units: Array) -> tuple[Domain, float]:

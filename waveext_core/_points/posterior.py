@@ -15,6 +15,7 @@ from .._linalg.axis_operator import apply_all
 from .._linalg.multigrid import Laplacian
 from .._splines import MixedDifferences, Penalty, SplineSpace, TensorFactor
 from .._splines.assembly import point_form, point_sums
+from .sample import Sample
 
 _RIDGE = 1e-14  # of the penalty's largest eigenvalue: keeps it definite in floating point
 _CANCELLATION = 1e-3
@@ -28,7 +29,10 @@ class Model(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """``deviance`` is −2 log likelihood with the mean and the noise eliminated, plus a constant."""
+    """The fit under one model and strength.
+
+    ``deviance`` is −2 log likelihood with the mean and the noise eliminated, plus a constant.
+    """
 
     deviance: float
     model: Model
@@ -38,16 +42,16 @@ class Estimate(NamedTuple):
 
 
 class Posterior:
-    """``values`` at ``points``; ``units`` is the length that counts as 1 along each axis."""
+    """The fits to a sample on one lattice. ``cell`` is the width of its cells, in sample units."""
 
-    def __init__(self, space: SplineSpace, points: Array, values: Array, units: Array) -> None:
-        self.space, self._points, self._values = space, points, values
-        widths = space.widths / units
+    def __init__(self, space: SplineSpace, sample: Sample) -> None:
+        self.space, self.sample = space, sample
+        widths = space.widths / sample.units
         self.cell = float(np.exp(np.log(widths).mean()))
         stiffness = tuple(((self.cell / widths) ** 2).tolist())
         self._laplacian = Laplacian(space.shape, (False,) * len(widths), stiffness)
-        self._data_form = point_form(space, points, np.ones(len(points)))
-        self._anchor(np.zeros(space.shape))
+        self._data_form = point_form(space, sample.readings.places, sample.readings.counts)
+        self._start_from(np.zeros(space.shape))
 
     def estimator(self, model: Model) -> Callable[[float], Estimate]:
         """The fit as a function of the logarithm of the penalty's strength."""
@@ -55,21 +59,21 @@ class Posterior:
         form = penalty.form()
         # The ridge alone holds the mean; that eigenvalue is the same for the data under all models.
         prior = form.factorise().log_determinant() - math.log(penalty.weights.flat[0] * size)
-        freedom = len(self._values) - 1
+        freedom = self.sample.readings.total - 1
 
         @functools.cache
         def estimate(log_strength: float) -> Estimate:
             strength = math.exp(log_strength)
             factor = (self._data_form + form * strength).factorise()
             for _ in range(3):
-                pull = strength * penalty.apply(self._start)
-                right = self._right - pull
+                load = strength * penalty.apply(self._start)
+                right = self._right - load
                 step = factor.solve(right)
-                before = self._misfit + np.vdot(self._start, pull)
+                before = self._misfit + np.vdot(self._start, load)
                 total, coefficients = before - np.vdot(step, right), self._start + step
                 if total >= _CANCELLATION * before:
                     break
-                self._anchor(coefficients)
+                self._start_from(coefficients)
             noise = max(float(total), 1e-30) / freedom
             volume = factor.log_determinant() - prior - (size - 1) * log_strength
             deviance = freedom * math.log(noise) + volume
@@ -77,11 +81,19 @@ class Posterior:
 
         return estimate
 
-    def residuals(self, coefficients: Array) -> Array:
-        return self._values - self.space.evaluate(coefficients, self._points)
+    def log_strength(self, model: Model, cutoff: float) -> float:
+        """The logarithm of the strength that halves a wave of so many radians a cell."""
+        return math.log(
+            self.sample.density(self.cell) / self._polynomial(model).eigenvalue(cutoff**2)
+        )
+
+    def cutoff(self, estimate: Estimate) -> float:
+        """Roughly the inverse of `log_strength`: exactly so for waves far below the reach."""
+        log_density = math.log(self.sample.density(self.cell))
+        return math.exp((log_density - estimate.log_strength) / (2 * estimate.model.order))
 
     def variances(self, estimate: Estimate, per_cell: int) -> Array:
-        """Of the fit, on a grid with ``per_cell`` steps in each cell."""
+        """The variance of the fit, on a grid with ``per_cell`` steps in each cell."""
         penalty, strength = self._penalty(estimate.model), math.exp(estimate.log_strength)
         factor = (self._data_form + penalty.form() * strength).factorise()
         positions = [np.arange(cells * per_cell + 1) / per_cell for cells in self.space.cells]
@@ -100,24 +112,29 @@ class Posterior:
         shape = self.space.shape
         planes = np.indices(shape, float).reshape(len(shape), -1)
         planes -= planes.mean(axis=1, keepdims=True)
-        pulls = strength * np.array(
+        loads = strength * np.array(
             [penalty.apply(plane.reshape(shape)).ravel() for plane in planes]
         )
-        missed = factor.solve(pulls)
-        sizes, axes = np.linalg.eigh(pulls @ (planes - missed).T)
-        weights = axes / np.sqrt(sizes.clip(_RIDGE * np.vdot(pulls, planes)))
+        missed = factor.solve(loads)
+        sizes, axes = np.linalg.eigh(loads @ (planes - missed).T)
+        weights = axes / np.sqrt(sizes.clip(_RIDGE * np.vdot(loads, planes)))
         return (weights.T @ missed).reshape(-1, *shape)
 
-    def _anchor(self, coefficients: Array) -> None:
+    def _start_from(self, coefficients: Array) -> None:
         """Solving for a change from these keeps the digits that normal equations would lose."""
-        residuals = self.residuals(coefficients) if coefficients.any() else self._values
-        self._start, self._misfit = coefficients, float(residuals @ residuals)
-        self._right = point_sums(self.space, self._points, residuals)
+        places, residuals, counts, _ = self.sample.readings
+        if coefficients.any():
+            residuals = self.sample.residuals(self.space, coefficients)
+        self._start, self._misfit = coefficients, self.sample.misfit(residuals)
+        self._right = point_sums(self.space, places, counts * residuals)
+
+    def _polynomial(self, model: Model) -> Penalty:
+        shift = (self.cell / model.reach) ** 2
+        return Penalty(self._laplacian, (0.0,) + (shift,) * (model.order - 1))
 
     def _penalty(self, model: Model) -> MixedDifferences:
         """At strength 1. Plain differences would overstate fine detail, and rough data ring."""
-        shift = (self.cell / model.reach) ** 2
-        shifts = (0.0,) + (shift,) * (model.order - 1)
-        penalty = Penalty(self._laplacian, shifts).on(self.space.axes, integrated=True)
-        penalty.weights.flat[0] = _RIDGE * (self._laplacian.largest + shift) ** model.order
+        polynomial = self._polynomial(model)
+        penalty = polynomial.on(self.space.axes, integrated=True)
+        penalty.weights.flat[0] = _RIDGE * polynomial.largest
         return penalty

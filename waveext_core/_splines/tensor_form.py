@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.types import Array
-from .._linalg.axis_matrix import AxisMatrix, cached_if_short, summation
+from .._linalg.axis_matrix import SHORT, AxisMatrix, cached_if_short, summation
 from .._linalg.axis_operator import apply_all
 from .._linalg.cholesky.banded import BandedCholesky
 from .axis import SplineAxis
@@ -74,9 +74,12 @@ class TensorFactor:
         """
         inverse = self._factor.inverse_in_band()
         inverse[:, 1:] *= 2
-        axes = zip(self._storage.pairs, positions, strict=True)
-        products = [AxisMatrix(pairs.products(line)) for pairs, line in axes]
-        return apply_all(products, self._storage.summed(inverse)).clip(0)
+        sums = self._storage.summed(inverse)
+        for axis, (pairs, line) in enumerate(zip(self._storage.pairs, positions, strict=True)):
+            pieces = np.split(line, range(SHORT, len(line), SHORT))
+            products = (AxisMatrix(pairs.products(piece)) for piece in pieces)
+            sums = np.concatenate([matrix.apply(sums, axis) for matrix in products], axis)
+        return sums.clip(0)
 
 
 def factorisation_flops(axes: Sequence[SplineAxis]) -> float:
@@ -123,7 +126,8 @@ class _BandStorage:
         self.order = places.transpose(self._sequence).ravel()
 
         # For each axis, the pair of each rank with that at each offset from it.
-        self._numbers, self._offsets = [], []
+        self._numbers: list[Array] = []
+        self._offsets: list[list[int]] = []
         for pairs in (self.pairs[axis] for axis in self._sequence):
             offsets = np.arange(-pairs.reach if self._offsets else 0, pairs.reach + 1)
             ranks = np.arange(pairs.axis.size)[:, None]
