@@ -10,6 +10,7 @@ import shapely
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .arcs import Arcs
 from .checks import as_numbers
 
 MAX_VERTICES = 1_000_000
@@ -34,6 +35,23 @@ def build_geometry(parts: Sequence[Sequence[Any]]) -> Any:
             [shapely.difference(_filled(part[:1]), _filled(part[1:])) for part in rings]
         )
     return geometry
+
+
+def filled_by_rule(rings: Sequence[Any], *, even_odd: bool) -> Any:
+    """What the rings together wind round: an odd number of times, or else any number but zero."""
+    rings = [_as_ring(ring) for ring in rings]
+    if len(rings) == 1 and (polygon := shapely.Polygon(rings[0])).is_valid:
+        return polygon
+    _check_crossings(rings)
+    lines = shapely.union_all([shapely.LineString([*ring, ring[0]]) for ring in rings])
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    corners = [ring @ [1, 1j] for ring in rings]
+    edges = Arcs.joined([Arcs.segments(ring, np.roll(ring, -1)) for ring in corners])
+    edge, face = edges.crossings(x)
+    signs = np.sign(edges.chords.real[edge]) * (edges.heights(edge, x[face]) < y[face])
+    windings = np.bincount(face, signs, len(faces))
+    return shapely.union_all(faces[(windings % 2 if even_odd else windings) != 0])
 
 
 def polygons_of(geometry: Any) -> list[Any]:

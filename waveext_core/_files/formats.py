@@ -19,6 +19,8 @@ from .._labels.markers import matches
 from .crs import checked_crs
 from .origins import Picture
 from .source import MAX_CELLS, FileOrBytes, Source, library
+from .svg import is_svg
+from .unread import refuse_unread
 from .workbook import is_workbook
 
 OPTIONS = {
@@ -55,6 +57,9 @@ MOST_FIELDS = 16  # times the largest field, for several that are all kept in me
 
 def reader_name(source: Source) -> str:
     head, suffix = source.head(256), Path(source.name).suffix.lower()
+    refuse_unread(source)
+    if is_svg(source):
+        raise source.error("it is an SVG drawing, which is read as an outline, not as values.")
     if is_workbook(source):
         return TEXT_READER
     if name := next((name for marks, name in _READERS.items() if head.startswith(marks)), None):

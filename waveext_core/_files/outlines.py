@@ -1,4 +1,4 @@
-"""Domains in files: GeoJSON, a table of corners, or a black-and-white image."""
+"""Domains in files: GeoJSON, SVG, a table of corners, or a black-and-white image."""
 
 from __future__ import annotations
 
@@ -15,17 +15,18 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._base.types import Array, Bounds
 from .._domains import Domain, Polygon, Raster, as_bounds
-from .._domains.repair import MAX_VERTICES, build_geometry
+from .._domains.repair import MAX_VERTICES, build_geometry, rings_of
 from .._labels.columns import map_directions
 from .blanks import without_empty_lines
 from .crs import same_system
 from .formats import TEXT_READER, load, reader_name
 from .source import MAX_CELLS, FileOrBytes, Source
+from .svg import is_svg, read_svg
 from .table import read_table
 from .vectors import is_vector, read_kml, read_vector, reprojected
 
 DOMAIN_SUFFIXES = (
-    *(".geojson", ".json", ".kml", ".gpkg", ".zip", ".csv", ".tsv", ".txt", ".xlsx"),
+    *(".geojson", ".json", ".kml", ".svg", ".gpkg", ".zip", ".csv", ".tsv", ".txt", ".xlsx"),
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff"),
 )
 # The share of a box that a fitted domain spans.
@@ -46,13 +47,14 @@ def read_domain(
     """Read a 2-D domain from a path, or from the bytes of a file called ``name``.
 
     It keeps the file's coordinates; an image without any counts pixels, or covers
-    ``image_bounds``. With ``fit``, it is instead scaled into the middle of that box.
+    ``image_bounds``, as does the page of an SVG drawing.
+    With ``fit``, it is instead scaled into the middle of that box.
     With ``crs``, an outline in another coordinate system is moved to that one.
     ``invert`` swaps the inside and the outside of an image.
     """
     source = Source.of(file, name, min(max_cells, MAX_CELLS), decimal=decimal)
     box = None if fit is None else as_bounds(fit, "The box", "box")
-    reader = TEXT_READER if is_vector(source) else reader_name(source)
+    reader = TEXT_READER if is_vector(source) or is_svg(source) else reader_name(source)
     try:
         if reader == TEXT_READER:
             return _read_polygon(source, box, crs, image_bounds)
@@ -61,13 +63,26 @@ def read_domain(
     except InputError as error:
         raise (error if error.argument == "file" else source.error(str(error))) from None
     raise source.error(
-        "an outline must be GeoJSON, KML, a Shapefile, a GeoPackage, a table of corners or a "
-        "black-and-white image."
+        "an outline must be GeoJSON, KML, SVG, a Shapefile, a GeoPackage, a table of corners or "
+        "a black-and-white image."
     )
 
 
-def _parts(source: Source) -> tuple[list[list[Any]], str | None, bool]:
+def _drawn(source: Source, bounds: ArrayLike | None) -> list[list[Any]]:
+    """The rings of an SVG drawing. Like an image, its page is stretched over the bounds."""
+    area, page = read_svg(source)
+    if page is not None and bounds is not None:
+        (low, high), (start, stop) = page.T, np.transpose(bounds)
+        area = shapely.transform(
+            area, lambda xy: start + (xy - low) / (high - low) * (stop - start)
+        )
+    return [rings_of(part) for part in area.geoms]
+
+
+def _parts(source: Source, bounds: ArrayLike | None) -> tuple[list[list[Any]], str | None, bool]:
     """The rings of each area, the coordinate system stated, and whether degrees are likely."""
+    if is_svg(source):
+        return _drawn(source, bounds), None, False
     if is_vector(source):
         shapes, stated = read_vector(source)
         return [rings for shape in shapes for rings in _polygons(shape)], stated, False
@@ -89,7 +104,7 @@ def _read_polygon(
     source: Source, box: Bounds | None, crs: str | None, near: ArrayLike | None
 ) -> Domain:
     source.max_cells = min(source.max_cells, 2 * MAX_VERTICES)
-    parts, stated, is_map = _parts(source)
+    parts, stated, is_map = _parts(source, near)
     if not parts:
         raise source.error("it holds no Polygon or MultiPolygon, and no closed line.")
     geometry = Polygon._from_geometry(build_geometry(parts))._geometry

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     gaps.add_argument(
         "--keep",
         metavar="OUTLINE",
-        help="fill all cells outside this outline: GeoJSON, KML, Shapefile, GeoPackage, "
+        help="fill all cells outside this outline: GeoJSON, KML, SVG, Shapefile, GeoPackage, "
         "a table of corners or an image",
     )
     gaps.add_argument("--cut", metavar="OUTLINE", help="fill all cells inside this outline")
