@@ -14,6 +14,7 @@ from __future__ import annotations
 import hashlib
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -38,16 +39,38 @@ def become_python(*arguments: str) -> int:
     os.execv(PYTHON, [str(PYTHON), *arguments])
 
 
+def finds(module: str) -> bool:
+    """Whether the environment's Python starts and has this module. It may have been upgraded."""
+    test = f"import importlib.util, sys; sys.exit(not importlib.util.find_spec({module!r}))"
+    try:
+        return PYTHON.exists() and not python("-c", test)
+    except OSError:
+        return False
+
+
+def create_environment() -> None:
+    """Make it, or mend one whose Python has gone. What else is in the folder stays."""
+    # venv keeps a link that leads nowhere, and what was installed may be for another version.
+    if (ENVIRONMENT / "pyvenv.cfg").exists():
+        for path in list(PYTHON.parent.glob("python*")):
+            if re.fullmatch(r"python[\d.]*t?|pythonw?\.exe", path.name):
+                path.unlink()
+    for stamp in ENVIRONMENT.glob("installed-*"):
+        stamp.unlink()
+    # As `python -m venv` does: a copy of some interpreters cannot find its library.
+    venv.create(ENVIRONMENT, symlinks=os.name != "nt", with_pip=True)
+
+
 def install(extra: str) -> bool:
     """Install the project with an extra, unless this pyproject.toml was installed already."""
     project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     digest = hashlib.sha256(project).hexdigest()
     stamp = ENVIRONMENT / f"installed-{extra}"
-    if stamp.exists() and stamp.read_text() == digest:
+    if stamp.exists() and stamp.read_text() == digest and finds("numpy"):
         return True
     print(f"Installing waveext into {ENVIRONMENT}. This takes a few minutes, once.", flush=True)
-    if not PYTHON.exists() or python("-m", "pip", "--version"):
-        venv.create(ENVIRONMENT, with_pip=True)
+    if not finds("pip"):
+        create_environment()
     # Skipping byte-compilation halves the time; Python compiles what it imports.
     pip = ("-m", "pip", "install", "--quiet", "--no-compile", "--only-binary", ":all:")
     if python(*pip, "--editable", f".[{extra}]"):

@@ -7,6 +7,7 @@ import contextlib
 import gc
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
@@ -22,11 +23,13 @@ from .views.session import create_page
 from .work.session_throttle import SessionThrottle
 
 _EVERYWHERE = ("0.0.0.0", "::", "")
+_OPEN_FILES = 10_240  # the most that macOS always grants
 _MAX_HEADER_BYTES = 2**20  # so that an oversized link reaches the page, which explains it
 
 
 def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> None:
     """Serve until interrupted. Port 0 takes any free one."""
+    _allow_more_files()
     port = _claim(address, port)
     host = "localhost" if address in (*_EVERYWHERE, "127.0.0.1") else _in_url(address)
     names = {"localhost", "127.0.0.1", host}
@@ -63,6 +66,19 @@ def serve(port: int, *, address: str, origins: Sequence[str], show: bool) -> Non
     if show:  # some browsers keep `open` from returning
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     loop.start()
+
+
+def _allow_more_files() -> None:
+    """A visitor holds 7 sockets, and macOS starts a process with room for 256 in all."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _claim(address: str, port: int) -> int:
