@@ -36,6 +36,11 @@ def without_blanks(table: Table, source: Source) -> Table:
         table = _select(table, np.ones_like(rows), ~columns)
         columns = columns[:-1]
     if rows.any() and gaps.any() and not columns.any() and not _border_gaps(table.empty, rows):
+        if rows[0] and rows.sum() == 1 and table.lines[0] > 1 and table.names is None:
+            source.notes.append(
+                "The empty row below the title was left out (--blank gaps keeps it)."
+            )
+            return _select(table, ~rows, ~columns)
         raise source.ambiguity(
             f"line {table.lines[rows][0]} has only empty cells, "
             "so it may be a blank row to skip or a row of gaps.",

@@ -19,7 +19,7 @@ from .crs import DEGREES
 from .origins import TextForm
 from .series import has_dates, names_series, read_series
 from .source import ScatteredError, Source
-from .table import Sheet, Table, read_sheet, read_table
+from .table import Sheet, Table, check_coordinates, read_sheet, read_table
 
 # Up to this many rows, three unnamed columns that form no grid are taken for a small matrix.
 _SMALL_MATRIX = 8
@@ -33,6 +33,7 @@ def read_text(source: Source) -> list[Field]:
         or (not layout and _is_series(sheet, source))
     ):
         return read_series(sheet, source)
+    check_coordinates(sheet, source)
     table = read_table(source, sheet._replace(lines=list(sheet.lines)))
     try:
         fields = _points(without_empty_lines(table), source) if layout in (None, "points") else None
@@ -146,12 +147,19 @@ def _has_column_numbers(data: Array) -> bool:
 
 
 def _has_labels(table: Table) -> bool:
-    """An empty corner, with evenly spaced numbers that are no data along the top and left."""
+    """An empty corner, with numbers in order that are no data along the top and left."""
     numbers = table.numbers
     if table.names is not None or min(numbers.shape) < 3 or not table.empty[0, 0]:
         return False
     if not (is_even(numbers[0, 1:]) and is_even(numbers[1:, 0])):
-        return False
+        # Uneven ones need more evidence. One may be missing, which is then reported.
+        lines = numbers[0, 1:], numbers[1:, 0]
+        known = [line[np.isfinite(line)] for line in lines]
+        pairs = zip(known, lines, strict=True)
+        in_order = all(
+            len(own) >= max(3, len(line) - 1) and _is_monotonic(own) for own, line in pairs
+        )
+        return in_order and _stands_apart(numbers[:, 1:]) and _stands_apart(numbers.T[:, 1:])
     numbered = _counts(numbers[0, 1:]) and numbers[0, 1] == numbers[1, 0] == 0
     return bool(numbered) or _stands_apart(numbers[:, 1:]) or _stands_apart(numbers.T[:, 1:])
 
@@ -159,9 +167,10 @@ def _has_labels(table: Table) -> bool:
 def _labelled(table: Table, source: Source) -> Field:
     xs, ys, data = table.numbers[0, 1:], table.numbers[1:, 0], table.numbers[1:, 1:]
     if not data.size or not all(_is_monotonic(centers) for centers in (xs, ys)):
+        start = f"{table.corner[:40]!r}, which is not a number" if table.corner else "an empty cell"
         raise source.error(
-            f"line {table.lines[0]} starts with {(table.corner or '')[:40]!r}, which is not a "
-            "number. As a label, it needs coordinates in order along that row and the first column."
+            f"line {table.lines[0]} starts with {start}. As a label, it needs coordinates in "
+            "order along that row and the first column."
         )
     source.notes.append("The first row and column were read as coordinates.")
     axes: tuple[Axis, ...] = tuple(
@@ -182,7 +191,7 @@ def _points(table: Table, source: Source) -> list[Field] | None:
     if _has_row_numbers(table) and table.names is not None:
         table = table._replace(numbers=table.numbers[:, 1:], names=table.names[1:])
     count, width = table.numbers.shape
-    columns = coordinate_columns(table.names or [])
+    columns = coordinate_columns(table.names or [], np.isfinite(table.numbers).all(axis=0).tolist())
     certain = bool(columns) or source.options.get("layout") == "points"
     if not columns:
         if not 2 <= width <= 4 or table.corner is not None:

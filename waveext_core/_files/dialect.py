@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .._labels.dates import is_date
 from .numbers import decimal_votes, is_number, is_text
 from .source import Source
 
@@ -118,13 +119,20 @@ def _score(sample: Sequence[str], delimiter: str) -> float:
             row = split(line, delimiter)[:200]
         except csv.Error:
             continue
+        if delimiter == " " and re.search(r'[,;|]"', line):  # it would cut a quoted text in two
+            continue
         if len(row) > 1 and any(not is_text(cell) for cell in row):
-            score += 1 - sum(is_text(cell) and any(map(str.isdigit, cell)) for cell in row) / len(
-                row
-            )
+            score += 1 - sum(map(_is_garbled, row)) / len(row)
     # A single column: "1,5" is two numbers, but "1.5" must not lose to a title with a comma.
     single = sum(is_number(line) and not re.search(r"[,\s]", line.strip()) for line in sample)
     return score + single * (delimiter == ",")
+
+
+def _is_garbled(cell: str) -> bool:
+    """Whether it is text that holds numbers. A name such as "Site 12" is not, nor is a date."""
+    is_name = re.fullmatch(r"\s*[^\W\d][^\d,;\t|]*\d+[^\W\d]*\s*", cell)
+    is_time = is_date(cell) and not re.search(r"[,;\t|]", cell)
+    return is_text(cell) and any(map(str.isdigit, cell)) and not (is_name or is_time)
 
 
 def _decimal(rows: Sequence[Sequence[str]], delimiter: str, source: Source) -> str:

@@ -144,6 +144,8 @@ def _unpacked(variable: Any, index: Any = ...) -> Array:
 
 def _find(group: Any, name: str) -> Any:
     """The variable that an attribute names: by its path, or in the nearest group above."""
+    while group.parent is not None and name.startswith(("../", "/")):
+        group, name = group.parent, name.removeprefix("../")
     while name and group is not None:
         with contextlib.suppress(IndexError, KeyError):
             if isinstance(found := group[name], netCDF4.Variable):

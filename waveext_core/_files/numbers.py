@@ -37,6 +37,8 @@ _STYLES = {
     )
     for style, mark, group in (("point", ".", ","), ("comma", ",", "."))
 }
+# Negative numbers as accountants write them. "(3)" is rather the number of a column or a note.
+_OWED = re.compile(r"\((\d[\d ']*[.,][\d.,]+)\)|(\d[\d.,' ]*)-")
 _TO_PYTHON = {"point": str.maketrans("d", "e", ", '"), "comma": str.maketrans(",d", ".e", ". '")}
 
 
@@ -47,6 +49,8 @@ def read_number(cell: str, decimal: str) -> float | None:
         return math.nan
     if text.lstrip("+-") in ("inf", "infinity"):
         return -math.inf if text[0] == "-" else math.inf
+    if text[-1] in ")-" and (owed := _OWED.fullmatch(text)):
+        text = f"-{owed[1] or owed[2]}"
     if len(text) < 400 and _STYLES[decimal].fullmatch(text):
         return float(text.translate(_TO_PYTHON[decimal]))
     return None

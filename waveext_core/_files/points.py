@@ -22,7 +22,7 @@ from .blanks import without_empty_lines
 from .crs import DEGREES, checked_crs, is_geographic, map_axes
 from .formats import TEXT_READER, nodata_markers, nodata_notes, reader_name
 from .source import MAX_CELLS, FileOrBytes, Source
-from .table import read_sheet, read_table
+from .table import check_coordinates, read_sheet, read_table
 
 _MOST_CHOICES = 60
 _OCEAN = 90  # degrees of longitude without a point, where a map may be cut
@@ -86,6 +86,8 @@ def read_points(
     if reader_name(source) != TEXT_READER:
         raise source.error("scattered points must be in a table: CSV, TSV or .xlsx.")
     whole = read_sheet(source)
+    if not axes:
+        check_coordinates(whole, source)
     table = without_empty_lines(read_table(source, whole))
     width = table.numbers.shape[1]
     names = [label or f"column {k + 1}" for k, label in enumerate(table.names or [""] * width)]
@@ -114,9 +116,13 @@ def read_points(
         source.notes.append(f"The coordinates are {' and '.join(own)} (see --axes).")
 
     others = {label: table.numbers[:, k] for k, label in enumerate(names) if k not in columns}
-    measured = [label for label, values in others.items() if not are_codes(label, {}, values, True)]
+    measured = [
+        label
+        for label, values in others.items()
+        if np.isfinite(values).any() and not are_codes(label, {}, values, True)
+    ]
     (chosen,) = source.choose(measured, list(others))
-    if chosen not in measured and variable is None:
+    if chosen not in measured and variable is None and np.isfinite(others[chosen]).any():
         raise source.ambiguity(
             f"{chosen!r} seems to hold class codes, which have no average.", "variable", [chosen]
         )

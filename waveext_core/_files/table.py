@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.errors import LimitError
 from .._base.types import Array
+from .._labels.columns import map_directions
 from .._labels.conventions import direction_of
 from .._labels.dates import is_date
 from .dialect import Dialect, is_comment, join_quoted, sniff, split
@@ -73,6 +74,19 @@ def read_table(source: Source, sheet: Sheet | None = None) -> Table:
     return table._replace(
         names=[n for k, n in enumerate(names) if k not in sheet.dialect.text_columns]
     )
+
+
+def check_coordinates(sheet: Sheet, source: Source) -> None:
+    """A column of text is passed over, which must not happen to one of x and y."""
+    names = [] if sheet.header is None else sheet.cells(sheet.header)
+    directions = map_directions(names)
+    if directions.count("x") == directions.count("y") == 1:
+        for k in {directions.index("x"), directions.index("y")} & sheet.dialect.text_columns:
+            cell = [*sheet.cells(sheet.start), *[""] * k, ""][k]
+            raise source.error(
+                f"its coordinate {names[k]!r} holds text such as {cell[:40]!r}. Write plain "
+                "numbers, such as -46.5 for 46°30'S."
+            )
 
 
 def _cells(line: str, dialect: Dialect) -> list[str]:

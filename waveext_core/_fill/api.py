@@ -125,7 +125,7 @@ def extend(
         progress=progress,
     )
     adapted = adapt(values, options)
-    filling = Filling(adapted.fields, adapted.options)
+    filling = Filling(adapted.fields, adapted.options, is_instance(values, "xarray", "Dataset"))
     if return_fit:
         result, fit = filling.result_and_fit()
         if is_instance(values, "xarray", "DataArray"):

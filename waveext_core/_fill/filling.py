@@ -29,8 +29,10 @@ class Filling:
     ``notes`` are complete after that.
     """
 
-    def __init__(self, fields: Sequence[Field], options: Sequence[Options]) -> None:
-        self._fields, self._options = fields, options
+    def __init__(
+        self, fields: Sequence[Field], options: Sequence[Options], may_be_empty: bool = False
+    ) -> None:
+        self._fields, self._options, self._may_be_empty = fields, options, may_be_empty
         self._findings: dict[int, Findings] = {}
         self.left = 0  # gaps that `blocks` left empty
         self.plans: list[Plan] = []
@@ -108,7 +110,7 @@ class Filling:
 
     def _check_known(self) -> None:
         empty = [len(self._findings.get(k, Findings()).empty) for k in range(len(self.plans))]
-        if any(empty) and empty == [plan.count for plan in self.plans]:
+        if any(empty) and not self._may_be_empty and empty == [plan.count for plan in self.plans]:
             raise NoDataError
 
     def _own(self, field: Field, options: Options) -> Options:

@@ -130,7 +130,7 @@ def _on_a_grid(
 ) -> tuple[list[Field], list[_Piece]] | None:
     """Rows of x, y and values, unless they follow each other in time."""
     own = table.columns[: frame.shape[1]]
-    found = coordinate_columns([column.label for column in own])
+    found = coordinate_columns([c.label for c in own], [not c.missing.any() for c in own])
     if "y" not in found or options.coordinates is not None or _index_axis(table, frame):
         return None
     if not all(own[k].is_numeric and np.isfinite(own[k].values).all() for k in found.values()):

@@ -16,7 +16,7 @@ from .axis import Axis, is_sorted
 from .conventions import words
 from .dates import from_calendar, is_clock, is_date, read_times
 from .field import Field
-from .notes import ambiguity
+from .notes import ambiguity, listing
 
 _CALENDAR = {
     "year": "year|yyyy|yy|yr",
@@ -31,6 +31,7 @@ _TIME = (
     r"(decimal )?(date|time|datetime|timestamp|epoch|year|month|week|day|doy|do y|hour|minute"
     r"|second|t)s?( .*)?|(valid|elapsed|local|utc|unix|lead) ?time( .*)?"
 )
+_SURELY_TIME = r"(date|time|datetime|timestamp|epoch|year|t)( \w{1,3})?"  # perhaps with a unit
 _POSITION = r"(|x|index|step|depth|distance|position|chainage|wavelength|frequency)( .*)?"
 _SERIES_KEY = r"(.* )?(station|site|sensor)( (id|name|no|number|code))?"
 _MAP_NAMES = {
@@ -40,6 +41,7 @@ _MAP_NAMES = {
 _COMPACT_DATE = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])([0-3]\d(\d{4}|\d\d)?)?")
 # With no more distinct times than this share of the rows, a table holds several series.
 _DISTINCT = 0.75
+_SMOOTHER = 2  # times, for one order of the rows to be the true one
 _FEWEST_RISING = 5  # rows, for a nameless first column that rises to be the axis
 _FEWEST_UNLIKE, _WIDEST_LOG = 9, 16  # rows and columns, for telling a log from an image
 
@@ -121,7 +123,8 @@ class Arrangement(NamedTuple):
             " and ".join(table.columns[k].name for k in used) for used in (self.along, self.keys)
         )
         along = along or "the rows, taken as evenly spaced"
-        return f"Each column is a series along {along}{f', for each {keys}' * bool(keys)}."
+        each = f", for each {keys}: {listing(list(self.groups))}" if keys else ""
+        return f"Each column is a series along {along}{each}."
 
 
 def names_time(names: Sequence[str]) -> bool:
@@ -141,12 +144,17 @@ def map_directions(names: Sequence[str]) -> list[str | None]:
     return directions
 
 
-def coordinate_columns(names: Sequence[str]) -> dict[str, int]:
-    """The columns named as the coordinates of points, such that one is left for the values."""
+def coordinate_columns(names: Sequence[str], complete: Sequence[bool] = ()) -> dict[str, int]:
+    """The columns named as the coordinates of points, such that one is left for the values.
+
+    A depth or a level is a value, not a z, if its column is not ``complete``.
+    """
     directions = map_directions(names)
     if any(directions.count(key) > 1 for key in "xy"):
         return {}  # "X1, X2, X3" and "col1, col2" head a matrix
     columns = {key: directions.index(key) for key in "xyz" if key in directions}
+    if "y" in columns and "z" in columns and complete and not complete[columns["z"]]:
+        del columns["z"]
     if len(columns) == len(names) and columns:
         columns.popitem()
     if "y" not in columns and len(names) > 2 and "z" not in columns:
@@ -155,7 +163,17 @@ def coordinate_columns(names: Sequence[str]) -> dict[str, int]:
 
 
 def is_track(names: Sequence[str], numbers: Sequence[Array]) -> bool:
-    """Whether rows with an x and a y follow each other: a time, or x itself, steps on."""
+    """Whether rows with an x and a y follow each other.
+
+    They do if a time or x itself steps on, or if there are gaps along a path of small steps.
+    """
+    path = [numbers[k] for key, k in coordinate_columns(names).items() if key != "z"]
+    if (
+        any(np.isnan(line).any() for line in numbers)
+        and path
+        and all(_SMOOTHER * _mean_step(line) <= np.std(line) for line in path)
+    ):
+        return True
     for name, line in zip(names, numbers, strict=True):
         steps = np.diff(line)
         if len(steps) > 1 and (steps > 0).all():
@@ -192,7 +210,7 @@ def arrange(
     groups = _groups(table, keys, axis.centers)
     distinct = sum(len(np.unique(axis.centers[rows])) for rows in groups.values())
     if distinct < count and guessed:
-        if len(along) == 1 and _starts_again(table.columns[along[0]]):
+        if distinct == 1 or (len(along) == 1 and _starts_again(table.columns[along[0]])):
             return arrange(table, [])
         if distinct <= _DISTINCT * count:
             raise _repeated(table, axis)
@@ -240,16 +258,32 @@ def _numeric_axis(table: Table) -> list[int]:
     positions = [k for k in numeric if columns[k].label and columns[k].is_named(_POSITION)]
     for k in times + [first] * (is_named and first in numeric) + positions:
         column = columns[k]
-        complete, in_order = not column.missing.any(), is_sorted(column.values[~column.missing])
-        certain = k == first or (k in times and column.label != "T")
-        if (complete and certain) or (in_order and certain):
-            return [k]
-        if complete and (
-            np.ptp(column.values) > 0 if in_order else _key_columns(table, column.values, [k])
-        ):
+        known = column.values[~column.missing]
+        if len(known) < len(column.values):  # it is refused for that, if it is surely the axis
+            found = is_sorted(known) and (k == first or (k in times and column.label != "T"))
+        elif is_sorted(known):
+            found = k == first or np.ptp(known) > 0
+        else:
+            found = column.is_named(_SURELY_TIME) and column.label != "T"
+            found = found or bool(_key_columns(table, known, [k])) or _orders(table, k, numeric)
+        if found:
             return [k]
     rises = first in numeric and (np.diff(leader.values) > 0).all()
     return [first] if rises and len(leader.values) >= _FEWEST_RISING else []
+
+
+def _orders(table: Table, k: int, numeric: list[int]) -> bool:
+    """Whether most other columns are much smoother in the order of this one than in their own."""
+    order = np.argsort(table.columns[k].values, kind="stable")
+    others = [table.columns[j].values for j in numeric if j != k]
+    steps = [(_mean_step(values[order]), _mean_step(values)) for values in others]
+    votes = [_SMOOTHER * ordered < given for ordered, given in steps if given > 0]
+    return 2 * sum(votes) >= len(votes) > 0
+
+
+def _mean_step(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.abs(np.diff(known)).mean()) if len(known) > 1 else 0.0
 
 
 def _calendar(table: Table) -> dict[str, int]:
@@ -375,7 +409,7 @@ def _groups(table: Table, keys: list[int], places: Array) -> dict[str, Array]:
 
 
 def _label(cell: object) -> str:
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else " ".join(str(cell).split())
 
 
 def _repeated(table: Table, axis: Axis) -> InputError:

@@ -142,3 +142,27 @@ def test_the_error_of_a_temperature_is_a_difference():
     filled, std = wx.extend(pint.Quantity(rough, "degC"), return_std=True)
     assert np.array_equal(filled.m_as("degC"), wx.extend(rough))
     assert np.allclose(std.m_as("kelvin"), wx.extend(rough, return_std=True)[1])
+
+
+@pytest.mark.parametrize(("absent", "is_filled"), [(0, True), (1, True), (2, False), (90, False)])
+def test_absent_rows_count_towards_the_size_of_a_gap(absent, is_filled):
+    hours = np.r_[0:30, 30 + absent : 60 + absent, 200:230]
+    series = pd.Series(hours / 2, TIMES[0] + pd.to_timedelta(hours, "h"))
+    filled = wx.extend(series.mask(np.isin(hours, [10, 29])), max_gap=2)
+    assert filled.iloc[10] == pytest.approx(5) and np.isfinite(filled.iloc[29]) == is_filled
+
+
+@pytest.mark.parametrize(
+    "places",
+    [np.geomspace(1, 1e3, 60), np.r_[0:30, 30:330:10], pd.bdate_range("2025-01-01", periods=60)],
+    ids=["logarithmic", "a change of rate", "working days"],
+)
+def test_uneven_sampling_is_no_outage(places):
+    gappy = np.where(np.arange(60) % 4 == 2, np.nan, 1.0)
+    assert np.isfinite(wx.extend(gappy, coordinates=np.asarray(places), max_gap=1)).all()
+
+
+def test_padding_steps_on_the_dates_of_any_calendar():
+    days = xr.date_range("2001-02-20", periods=14, freq="2D", calendar="noleap", use_cftime=True)
+    padded = wx.extend(xr.DataArray(np.arange(10.0), {"time": days[1:-3]}), pad=[(1, 3)])
+    assert padded.indexes["time"].equals(days)

@@ -40,6 +40,9 @@ SPELLINGS = {
     "typeset": CLEAN.replace("-2", "−2").replace("1.5", "１．５").replace("6.25", "0.625D+01"),
     "title": "Survey of 3 May 2024, depth in m\n\n" + CLEAN,
     "spreadsheet title": "Survey;;;\n;;;\na;b;c;d\n" + GERMAN,
+    "title and an empty row": "Survey,,,\n,,,\n" + EMPTY,
+    "brackets": CLEAN.replace("-2", "(2.0)"),
+    "trailing minus": CLEAN.replace("-2", "2-"),
     "metadata": "sep=,\nyear,2024\n# 1,2,3,4\n" + CLEAN,
     "header": "X1,X2,X3,X4\n" + EMPTY,
     "units": "a,b,c,d\n-,-,-,-\n" + EMPTY,
@@ -93,6 +96,13 @@ def test_a_matrix_with_coordinates(corner):
     assert_array_equal(read(field_to_bytes(field, "b.csv")).values, field.values)
 
 
+def test_a_matrix_with_uneven_or_missing_coordinates():
+    text = ",100,200,500\n50,1,2,3\n51,4,,6\n55,7,8,9\n"
+    assert [line.tolist() for line in read(text).coordinates] == [[100, 200, 500], [50, 51, 55]]
+    with pytest.raises(InputError, match="coordinates in order"):
+        read(",100,,500,600\n50,1,2,3,4\n51,4,,6,7\n55,7,8,9,9\n")
+
+
 def points(order="x y v", header=None, keep=slice(None)):
     x, y = (axis.ravel() for axis in np.meshgrid(5e6 + np.arange(7) / 3, np.arange(5) / 10))
     frame = pd.DataFrame({"x": x.round(2), "y": y, "v": np.arange(35.0), "tag": "ok", "w": 1})
@@ -107,6 +117,9 @@ def points(order="x y v", header=None, keep=slice(None)):
         points(header="x,y,z"),
         points(header="a,b,c"),
         points("v y x", "Height,Latitude (°N),Lon"),
+        points("v x y", "rain,E,N"),
+        points("v x y", "rain,utm_x,utm_y"),
+        points("tag x y v", "name,x,y,v").replace(",", "\t").replace("ok", "Site 7"),
         points("tag x y v", "station,Easting,Northing,depth"),
         "# x y value\n" + points().replace(",", " "),
         "Survey\n\nx;y;v\nm;m;K\n" + points().replace(",", ";").replace(".", ","),
@@ -184,6 +197,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, choice
         (CLEAN.replace("1.5", "1,5"), "line 1 has 5 cells"),
         (GERMAN.replace("6,25", "6.25"), "decimal comma"),
         ("x,y,v\n0,0,1\n1,0,2\n0,0,3\n", "lines 2 and 4"),
+        ("lon,lat,u,v\n7,46°30'N,1,2\n8,46°40'N,2,3\n9,47°N,3,4\n", "'lat' holds text"),
         ("x,y,v\n0,0,1\n,1,2\n", "line 3 lacks a coordinate"),
         (bytes(range(256)), "neither text"),
     ],
