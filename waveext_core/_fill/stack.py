@@ -78,25 +78,30 @@ class Stack:
         axes, shape = self.layout.axes, source.values.shape
         stacked = [axis for axis in range(len(shape)) if axis not in axes]
         stack = tuple(shape[axis] for axis in stacked)
-        results = self._allocated(stack, source.values.dtype)
+        results, fits = self._allocated(stack, source.values.dtype), []
         for count, index in enumerate(np.ndindex(stack)):
             report = partial(_report, progress, count, math.prod(stack))
             report(0.0)
             place = dict(zip(stacked, index, strict=True))
             part = source.part(tuple(place.get(a, slice(None)) for a in range(len(shape))))
             field, mask, where = self.read(part)
+            self._survey(field[mask], mask.size)
+            fitted = None
             if mask.any():
-                self._fill(field, mask, where, [result[index] for result in results], report)
+                fitted = self._fill(field, mask, where, [r[index] for r in results], report)
             else:
                 self.findings.empty.append(tuple(np.add(index, origin).tolist()))
                 for result in results:
                     result[index] = np.nan
+            if self.keeps_fit:
+                fits.append(results[0][index] if fitted is None else fitted)
+        if fits:
+            results.append((np.stack(fits) if stack else fits[0]).reshape(results[0].shape))
         return [np.moveaxis(r, range(len(stack), r.ndim), axes) for r in results]
 
     def _allocated(self, stack: tuple[int, ...], given: np.dtype[Any]) -> list[Array]:
         dtype = result_dtype(given)
         dtypes = [dtype, np.finfo(dtype).dtype][: 1 + self.rules.std]
-        dtypes += [np.dtype(complex if dtype.kind == "c" else float)] * self.keeps_fit
         return [np.empty((*stack, *self.layout.padded_shape), each) for each in dtypes]
 
     def read(self, part: Source) -> tuple[Array, Array, Array]:
@@ -113,7 +118,13 @@ class Stack:
             findings.invalid -= int(np.count_nonzero(mask))
         if part.known is not None:
             mask &= _as_flags(part.known, "known")
-        sample = data[mask]
+        where = True if part.where is None else _as_flags(part.where, "where")
+        order = np.argsort(np.argsort(self.layout.axes))
+        allowed = np.broadcast_to(where, data.shape)
+        return data.transpose(order), mask.transpose(order), allowed.transpose(order)
+
+    def _survey(self, sample: Array, cells: int) -> None:
+        """Look over the known values of a field of so many cells."""
         if np.isinf(sample).any():
             raise InputError(
                 "Some known values are infinite. To fill those cells too, pass "
@@ -121,13 +132,9 @@ class Stack:
                 "values",
             )
         if not self.rules.classes:
-            findings.stray.update(stray_markers(sample))
-            findings.usual.update(usual_markers(sample, self.rules.packing))
-        findings.gaps += mask.size - sample.size
-        where = True if part.where is None else _as_flags(part.where, "where")
-        order = np.argsort(np.argsort(self.layout.axes))
-        allowed = np.broadcast_to(where, data.shape)
-        return data.transpose(order), mask.transpose(order), allowed.transpose(order)
+            self.findings.stray.update(stray_markers(sample))
+            self.findings.usual.update(usual_markers(sample, self.rules.packing))
+        self.findings.gaps += cells - sample.size
 
     def _fill(
         self,
@@ -136,8 +143,8 @@ class Stack:
         where: Array,
         results: list[Array],
         report: Report,
-    ) -> None:
-        """Write one field's results."""
+    ) -> Array:
+        """Write one field's results, and return its fit."""
         data, known, allowed = self._joined(field, mask, where)
         wanted = self.padded(allowed & ~known, True)
         if self.rules.max_gap < math.inf:
@@ -160,21 +167,20 @@ class Stack:
                 self.findings.uncalibrated |= self._bars.uncalibrated
                 self.findings.classes |= self.rules.classes
         inner = tuple(map(slice, known.shape))
-        ends = [(0, int(repeated)) for repeated in self.layout.repeated]
         _store(fitted, results[0][inner], self.rules.bounds)
         np.copyto(results[0][inner], data, where=known)
         if self.rules.std:
             _store(np.where(known, 0, std), results[1][inner], (0, math.inf))
-        if self.keeps_fit:
-            *results, whole = results
-            whole[...] = np.pad(fitted, ends, "wrap") if any(self.layout.repeated) else fitted
         for result in results:
             result[inner][~(known | wanted)] = np.nan
         if any(self.layout.repeated):
+            ends = [(0, int(repeated)) for repeated in self.layout.repeated]
             for result in results:
                 result[...] = np.pad(result[inner], ends, "wrap")
                 result[self.padded(~(mask | where))] = np.nan
             np.copyto(results[0], self.padded(field), where=self.padded(mask))
+            fitted = np.pad(fitted, ends, "wrap")
+        return fitted
 
     def _joined(self, field: Array, mask: Array, where: Array) -> tuple[Array, Array, Array]:
         """Without the repeated end of a periodic axis, whose data go to the first cell."""
