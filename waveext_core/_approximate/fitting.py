@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,16 +19,27 @@ from .._functions.approximation import Approximation, Record
 from .._local import fit_locally
 from .._solvers import solver_for
 from .._solvers.base import Job, Solver
+from .advice import better_local_wavelet, better_wavelet, bridging
 from .diagnosis import thin_parts, wrapping
 from .refinement import FIRST_N, error_of, refine_uniformly, solve
 
 DEFAULT_TOL = 1e-6
 
 
-def run(method: Solver, job: Job, tol: float | None, refine: str, fixed_n: bool) -> Approximation:
-    """The fit on the job's grid if ``fixed_n``, and otherwise on one that meets the tolerance."""
+def run(
+    method: Solver, job: Job, tol: float | None, refine: str, fixed_n: bool, advise: bool = True
+) -> Approximation:
+    """The fit on the job's grid if ``fixed_n``, and otherwise on one that meets the tolerance.
+
+    With ``advise``, the note on a missed tolerance names a wavelet that meets it, if one does.
+    """
     if refine == "local":
-        return fit_locally(method, job, tol or DEFAULT_TOL, approximator, fixed_n=fixed_n)
+        tol = tol or DEFAULT_TOL
+        fit = fit_locally(method, job, tol, approximator, fixed_n=fixed_n)
+        if advise and fit.notes and (advice := better_local_wavelet(job, fit, tol, fixed_n)):
+            fit.notes = (*fit.notes[:-1], f"{fit.notes[-1]} {advice}")
+            fit._record = replace(fit._record, notes=fit.notes)
+        return fit
 
     started, setup = time.perf_counter(), job.setup
     error: Error | None
@@ -40,14 +52,19 @@ def run(method: Solver, job: Job, tol: float | None, refine: str, fixed_n: bool)
 
     # The error is probed on thin parts too, so they are no concern once it meets the tolerance.
     is_met = tol is not None and error is not None and error.relative <= tol
-    notes = (*wrapping(setup), *(() if is_met else thin_parts(setup)), *solution.notes)
-    if error is not None and not is_met:
+    wraps, thin = wrapping(setup), () if is_met else thin_parts(setup)
+    seconds, job = time.perf_counter() - started, replace(job, setup=setup)
+    bridges = () if is_met or wraps else bridging(method, job, solution, error)
+    notes = (*wraps, *bridges, *thin, *solution.notes)
+    if tol is not None and error is not None and not is_met:
+        if advise and (advice := better_wavelet(method, job, tol, error.largest_value, fixed_n)):
+            obstacle = f"{obstacle} {advice}"
         notes += (
             f"The relative error is about {error.relative:.1e} at n = {max(setup.grid.n)}, above "
             f"tol = {tol:g}; it is largest at {place(error.where)}. {obstacle}",
         )
     job.progress(1.0, "Done")
-    samples, seconds = int(np.count_nonzero(setup.mask)), time.perf_counter() - started
+    samples = int(np.count_nonzero(setup.mask))
     relative = None if error is None else error.relative
     record = Record(method.name, solution.residual, samples, seconds, setup.basis, relative, notes)
     values = solution.coefficients
@@ -67,4 +84,4 @@ def approximator(
     """The default solver within the default limits. Every fit gets this, for its arithmetic."""
     setup = Setup.checked(domain, wavelet=wavelet, n=n or FIRST_N[domain.ndim], box=box)
     job = Job(setup, Sampler(f, domain.ndim), lambda *_: None, Cost(MAX_SECONDS, MAX_BYTES))
-    return run(solver_for("cascade", setup), job, tol, refine, fixed_n=n is not None)
+    return run(solver_for("cascade", setup), job, tol, refine, fixed_n=n is not None, advise=False)

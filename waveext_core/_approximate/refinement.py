@@ -86,8 +86,8 @@ def refine_uniformly(method: Solver, job: Job, tol: float) -> tuple[Attempt, str
         before = step
         job = replace(job, setup=job.setup.with_n(_doubled(n, axes)), coarser=solution)
     return best, (
-        f"Refinement stops at n = {last}. If f is smooth, use a wavelet of higher order; "
-        "otherwise raise tol, or give n."
+        f'Refinement stops at n = {last}. For a cusp or a peak, try refine="local"; otherwise '
+        "raise tol, or give n."
     )
 
 

@@ -22,7 +22,8 @@ from .extrema import highest
 from .integration import integrate_cells, integrate_samples, measure
 from .refit import Approximator
 from .search import Cells, scan_axes
-from .zeros import curves, points
+from .zero_curves import curves
+from .zeros import points
 
 _MOST_CELLS = 2**16  # to integrate a square over one by one, which is exact but slow
 _PEAK_PROBES = 16
@@ -157,7 +158,7 @@ class BoxFunction(Arithmetic):
                 "The zeros of a 3-D function are surfaces, which roots does not give. Take a "
                 "slice: approximate(lambda x, y: fit(x, y, z), ...)."
             )
-        return points(self, self.error_estimate) if self.ndim == 1 else curves(self)
+        return points(self) if self.ndim == 1 else curves(self)
 
     def plot(self, resolution: int = 400) -> Any:
         """A HoloViews picture over the box with the domain marked; in 3-D, of slices along z."""

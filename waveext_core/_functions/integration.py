@@ -62,7 +62,8 @@ def integrate(values: Array, fathers: Sequence[Refinable], box: Bounds, domain: 
 
     lows, highs = np.clip(np.transpose(domain.bounds), corner, far)
     if domain.ndim != 2 or domain._is_traced:
-        return _nested(along, domain, np.zeros((0, 1)), lows[None], highs[None], 1).sum()
+        typical = float(np.abs(values).mean())
+        return _nested(along, typical, domain, np.zeros((0, 1)), lows[None], highs[None], 1)[0, 0]
     knots = [np.linspace(*span, n + 1) for span, n in zip(box, values.shape, strict=True)]
     arcs = domain._arcs.split_at_lines(*knots)
     is_spline = all(father.is_spline for father in fathers)
@@ -118,9 +119,8 @@ def integrate_cells(
             total += _under_arcs(along, edges, cut[cell, 1], degree + 1)
         elif len(cut):
             effort = _CELL_EFFORT[domain.ndim]
-            total += _nested(
-                along, domain, np.zeros((0, len(cut))), cut, cut + widths, effort
-            ).sum()
+            fixed = np.zeros((0, len(cut)))
+            total += _nested(along, 0, domain, fixed, cut, cut + widths, effort)[:, 0].sum()
     return total
 
 
@@ -175,9 +175,19 @@ def _under_arcs(along: Along, arcs: Arcs, floors: Array, count: int) -> Any:
 
 
 def _nested(
-    along: Along, domain: Domain, fixed: Array, lows: Array, highs: Array, effort: float
+    along: Along,
+    typical: float,
+    domain: Domain,
+    fixed: Array,
+    lows: Array,
+    highs: Array,
+    effort: float,
 ) -> Array:
-    """For each column of leading coordinates, the integral over the other axes of its box."""
+    """For each column of leading coordinates, the integral over the other axes of its box.
+
+    Beside each comes its size if nothing cancelled, for values that are ``typical`` or larger.
+    Errors are judged by that: an integral that cancels is all rounding, and would never settle.
+    """
     axis = len(fixed)
     column, starts, ends = stretches(domain, fixed, lows[:, axis], highs[:, axis])
 
@@ -186,16 +196,17 @@ def _nested(
         length, owner = (ends - starts)[stretch], column[stretch]
         positions = starts[stretch] + length * (1 - np.cos(np.pi * t)) / 2
         points = np.vstack([fixed[:, owner], positions])
-        rest = _nested(along, domain, points, lows[owner], highs[owner], effort)
-        return rest * length * np.sin(np.pi * t) * (np.pi / 2)
+        rest = _nested(along, typical, domain, points, lows[owner], highs[owner], effort)
+        return rest * (length * np.sin(np.pi * t) * (np.pi / 2))[:, None]
 
     if axis == domain.ndim - 1:
-        parts = along(fixed[:, column], starts, ends)
+        integrals = along(fixed[:, column], starts, ends)
+        parts = np.c_[integrals, np.maximum(abs(integrals), typical * (ends - starts))]
     else:
         shares = (ends - starts) / (highs - lows)[column, axis]
         counts = np.ceil(effort * _FIRST_PANELS[domain.ndim] * shares).astype(int).clip(1)
         parts = _adaptive(slices, counts, len(lows) * effort, domain.ndim)
-    totals = np.zeros(len(lows), parts.dtype)
+    totals = np.zeros((len(lows), 2), parts.dtype)
     np.add.at(totals, column, parts)
     return totals
 
@@ -208,20 +219,20 @@ def _adaptive(
     def rule(owners: Array, starts: Array, widths: Array) -> Array:
         points = starts[:, None] + np.outer(widths, (_NODES + 1) / 2)
         samples = integrand(np.repeat(owners, len(_NODES)), points.ravel())
-        return samples.reshape(points.shape) @ _WEIGHTS * (widths / 2)
+        return _WEIGHTS @ samples.reshape(*points.shape, 2) * (widths[:, None] / 2)
 
     owners, rank = ranges(np.zeros_like(counts), counts)
     starts, widths = rank / counts[owners], 1 / counts[owners]
     estimates = rule(owners, starts, widths)
-    tolerance = _TOLERANCE[ndim] * np.abs(estimates).sum() / max(effort, 1)
-    totals = np.zeros(len(counts), estimates.dtype)
+    tolerance = _TOLERANCE[ndim] * np.abs(estimates[:, 1]).sum() / max(effort, 1)
+    totals = np.zeros((len(counts), 2), estimates.dtype)
     for _ in range(_DEPTH[ndim]):
         if not (len(owners) and effort):
             break
         owners, widths = np.repeat(owners, 2), np.repeat(widths / 2, 2)
         starts = np.repeat(starts, 2) + widths * (np.arange(len(widths)) % 2)
         halves = rule(owners, starts, widths)
-        errors = np.abs(halves[::2] + halves[1::2] - estimates)
+        errors = np.abs(halves[::2] + halves[1::2] - estimates)[:, 0]
         worst = np.argsort(errors)[::-1][: 1 + int(effort * _MOST_PANELS[ndim])]
         unsettled = np.zeros(len(errors), bool)
         unsettled[worst] = errors[worst] > tolerance

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +14,10 @@ from .._domains import Domain
 # For each size of cell, the low corners (m, d) and the widths (d,).
 Cells = list[tuple[Array, Array]]
 
+# A zero this near the boundary, relative to the domain's size, is on it: sin x has one at π.
+ON_BOUNDARY = 1e-5
+EVERYWHERE = "This function is zero on the whole domain, so it has no separate roots."
+_RELATIVE_ERRORS = (4e-15, 2e-3)
 _FEWEST_POINTS = {1: 2048, 2: 192, 3: 32}
 _MOST_POINTS = 1 << 23
 
@@ -24,6 +29,12 @@ class Searched(Protocol):
 
     @property
     def n(self) -> Shape: ...
+
+    @property
+    def _error(self) -> float: ...
+
+    @property
+    def _peak(self) -> float: ...
 
     def __call__(self, *coordinates: Any) -> Any: ...
 
@@ -41,3 +52,28 @@ def scan_axes(function: Searched, bounds: Bounds, per_cell: int) -> list[Array]:
         per_cell -= 1
     counts = np.maximum(per_cell * needed, _FEWEST_POINTS[len(bounds)]).astype(int)
     return [np.linspace(a, b, count + 1) for (a, b), count in zip(spans, counts, strict=True)]
+
+
+def own_error(function: Searched) -> float:
+    """Values below this may have either sign. A fit that resolves nothing is taken as it is."""
+    return float(np.clip(function._error, *np.multiply(_RELATIVE_ERRORS, function._peak)))
+
+
+def turning_points(
+    function: Callable[[Array], Array], lows: Array, highs: Array, signs: Array
+) -> Array:
+    """Where ``signs * function`` is largest in each bracket."""
+    for _ in range(60 if lows.size else 0):
+        left, right = (2 * lows + highs) / 3, (lows + 2 * highs) / 3
+        is_left = signs * function(left) > signs * function(right)
+        lows, highs = np.where(is_left, lows, left), np.where(is_left, right, highs)
+    return (lows + highs) / 2
+
+
+def last_where(holds: Callable[[Array], Array], good: Array, bad: Array, steps: int) -> Array:
+    """Bisects from points where a condition holds towards points where it does not."""
+    for _ in range(steps if good.size else 0):
+        middle = (good + bad) / 2
+        is_good = holds(middle)
+        good, bad = np.where(is_good, middle, good), np.where(is_good, bad, middle)
+    return good

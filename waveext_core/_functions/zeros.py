@@ -1,30 +1,33 @@
-"""Where a function vanishes on its domain: points in 1-D, curves in 2-D."""
+"""The points at which a function of one variable vanishes in its domain."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
-from typing import cast
 
-import contourpy
 import numpy as np
 
 from .._base.errors import ApproximationWarning, InputError
 from .._base.types import Array
-from .._domains import Domain
-from .._domains.base import pieces_of
 from .breaks import stretches
-from .search import Searched, scan_axes
+from .search import (
+    EVERYWHERE,
+    ON_BOUNDARY,
+    Searched,
+    last_where,
+    own_error,
+    scan_axes,
+    turning_points,
+)
 
-# A zero this near the boundary, relative to the domain's size, is on it: sin x has one at π.
-_ON_BOUNDARY = 1e-5
-_USUAL_ERROR = 1e-6
 _TOUCHING = 0.05  # a double root is this small beside the values nearby
 _REACHES = 2.0 ** np.arange(-4, 2)  # in cells, at which those are looked for
-_EVERYWHERE = "This function is zero on the whole domain, so it has no separate roots."
+_LADDER = 1.3 ** np.arange(-60, 4)  # in steps of the scan, at which a root's neighbours are sought
+# A function that rises from its error faster than this power of the distance has decayed, as
+# exp(−x²) does, rather than vanished.
+_HIGHEST_ORDER = 8
 
 
-def points(function: Searched, relative_error: float | None) -> Array:
+def points(function: Searched) -> Array:
     """The simple and the multiple roots, each once."""
     ((low, high),) = function.domain.bounds
     _, starts, ends = stretches(function.domain, np.zeros((0, 1)), np.r_[low], np.r_[high])
@@ -39,43 +42,78 @@ def points(function: Searched, relative_error: float | None) -> Array:
         np.r_[a, line[line.searchsorted(a, "right") : line.searchsorted(b)], b]
         for a, b in zip(starts, ends, strict=True)
     ]
-    peak = max(np.abs(function(x)).max() for x in lines)
-    if not peak:
-        raise InputError(_EVERYWHERE)
-    error = peak * min(max(4 * (relative_error or _USUAL_ERROR), 1e-14), 1e-4)
-    roots = np.concatenate([_on_interval(function, x, error) for x in lines])
+    if not any(function(x).any() for x in lines):
+        raise InputError(EVERYWHERE)
+    error = 4 * own_error(function)
+    found = [_with_neighbours(function, x, error) for x in lines]
+    roots = np.concatenate(found)
     beside = _beside(function, roots, _reach(function, roots, error))
-    doubtful = roots[np.abs(beside).max(axis=0, initial=0) < error / 16]
-    if len(doubtful) > 2:
+    is_flat = np.abs(beside).max(axis=0, initial=0) < error / 16
+    in_tails = [
+        _is_in_tail(x, abs(function(x)) / error, r) for x, r in zip(lines, found, strict=True)
+    ]
+    doubtful = roots[(is_flat & (is_flat.sum() > 2)) | np.concatenate(in_tails)]
+    if len(doubtful):
         warnings.warn(
-            f"{len(doubtful)} roots between {doubtful[0]:.6g} and {doubtful[-1]:.6g} lie where "
+            f"{len(doubtful)} root(s) between {doubtful[0]:.6g} and {doubtful[-1]:.6g} lie where "
             "the fit is smaller than its own error, so f may not have them. Lower tol, or "
             "leave that part out of the domain.",
             ApproximationWarning,
             stacklevel=3,
         )
+    elif is_flat.sum() == 2 and abs(function(np.linspace(*roots[is_flat], 33))).max() <= error:
+        return np.sort(np.append(roots[~is_flat], roots[is_flat].mean()))  # one of high order
     return roots
+
+
+def _with_neighbours(function: Searched, x: Array, error: float) -> Array:
+    """Several roots within a step of the scan show as one, so each is looked at ever closer."""
+    roots = _on_interval(function, x, error)
+    steps = np.diff(x).max() * np.r_[-_LADDER[::-1], _LADDER]
+    around = (roots[:, None] + steps).clip(x[0], x[-1])
+    values = function(around)
+    row, column = np.nonzero(abs(values) > error)
+    is_change = (np.diff(row) == 0) & np.diff(values[row, column] > 0)
+    known = roots.searchsorted(around[:, -1], "right") - roots.searchsorted(around[:, 0])
+    is_crowded = np.bincount(row[1:], is_change, len(roots)) > known
+    if not is_crowded.any():
+        return roots
+    closer = around[is_crowded[:, None] & (abs(values) > error)]
+    return _on_interval(function, np.union1d(x, closer), error)
+
+
+def _is_in_tail(x: Array, sizes: Array, roots: Array) -> Array:
+    """Whether each root lies where the function, of these sizes in its errors, has died away."""
+    growth, distances = 30, []
+    for level in (1, growth):
+        clear = np.r_[-np.inf, x[sizes > level], np.inf]
+        after = clear.searchsorted(roots)
+        distances.append(np.array([roots - clear[after - 1], clear[after] - roots]))
+    near, far = distances
+    is_wide = near > 8 * np.diff(x).max()
+    is_sudden = is_wide & (far < near * growth ** (1 / _HIGHEST_ORDER))
+    to_ends = np.array([roots - x[0], x[-1] - roots])
+    is_endless = np.isinf(near) & (to_ends > 2 * near[::-1]) & is_wide[::-1]
+    return (is_sudden | is_endless).any(axis=0)
 
 
 def _on_interval(function: Searched, x: Array, error: float) -> Array:
     """Between its turning points a function has at most one root."""
     rises = np.diff(function(x)) > 0
     turn = np.flatnonzero(rises[1:] != rises[:-1])
-    turns = _turning_points(function, x[turn], x[turn + 2], np.where(rises[turn], 1, -1))
+    turns = turning_points(function, x[turn], x[turn + 2], np.where(rises[turn], 1, -1))
     nodes = np.r_[x[0], np.sort(turns), x[-1]]
     reach = _reach(function, nodes, error)
     values, beside = function(nodes), _beside(function, nodes, reach)
     is_root = (abs(values) <= error) & (abs(values) <= _TOUCHING * abs(beside).min(axis=0))
     is_root[1:-1] &= np.sign(beside[0, 1:-1]) == np.sign(beside[1, 1:-1])
     is_root[[0, -1]] &= _is_flat(function, nodes[[0, -1]], reach[[0, -1]])
-    beyond = np.clip(
-        nodes[[0, -1]] + _ON_BOUNDARY * (x[-1] - x[0]) * np.r_[-1, 1], *function.box[0]
-    )
+    beyond = np.clip(nodes[[0, -1]] + ON_BOUNDARY * (x[-1] - x[0]) * np.r_[-1, 1], *function.box[0])
     is_root[[0, -1]] |= np.sign(function(beyond)) != np.sign(values[[0, -1]])
     signs = np.where(is_root, 0, np.sign(values))
     crossed = np.flatnonzero(signs[1:] * signs[:-1] < 0)
     positive, negative = (nodes[crossed + (sign * signs[crossed] < 0)] for sign in (1, -1))
-    simple = _last_where(lambda t: function(t) >= 0, positive, negative, 64)
+    simple = last_where(lambda t: function(t) >= 0, positive, negative, 64)
     multiple = nodes[(signs == 0) & ~np.r_[False, signs[:-1] == 0]]
     return _merged(function, np.sort(np.r_[simple, multiple]), error)
 
@@ -110,93 +148,3 @@ def _beside(function: Searched, x: Array, reach: Array) -> Array:
     sides = np.clip(x + reach * np.c_[[-1, 1]], *function.box[0])
     inside = function.domain.contains(sides)
     return function(np.where(~inside & inside[::-1], sides[::-1], sides))
-
-
-def _turning_points(function: Searched, lows: Array, highs: Array, signs: Array) -> Array:
-    for _ in range(60):
-        left, right = (2 * lows + highs) / 3, (lows + 2 * highs) / 3
-        is_left = signs * function(left) > signs * function(right)
-        lows, highs = np.where(is_left, lows, left), np.where(is_left, right, highs)
-    return (lows + highs) / 2
-
-
-def _last_where(holds: Callable[[Array], Array], good: Array, bad: Array, steps: int) -> Array:
-    for _ in range(steps if good.size else 0):
-        middle = (good + bad) / 2
-        is_good = holds(middle)
-        good, bad = np.where(is_good, middle, good), np.where(is_good, bad, middle)
-    return good
-
-
-def curves(function: Searched) -> list[Array]:
-    """The curves across which the sign changes. A closed one repeats its first point."""
-    bounds, (corner, far) = np.array(function.domain.bounds), np.transpose(function.box)
-    size = np.diff(bounds)[:, 0]
-    xs, ys = _plane_axes(function, bounds + np.outer(size, [-0.01, 0.01]))
-    values = function.on_grid(xs, ys)
-    if not values.any():
-        raise InputError(_EVERYWHERE)
-    reach = max(np.diff(line).max() / length for line, length in zip((xs, ys), size, strict=True))
-
-    def at(points: Array) -> Array:
-        return function(*np.clip(points, corner[:, None], far[:, None]))
-
-    def projected(points: Array) -> Array:
-        """Newton's steps to the curve, each of at most one cell of the grid."""
-        for _ in range(4):
-            nudges = 1e-4 * reach * np.diag(size)[:, :, None]
-            slope = np.array([at(points + d) - at(points - d) for d in nudges]) / (2e-4 * reach)
-            steepness = np.maximum(np.hypot(*slope), np.finfo(float).tiny)
-            distance = at(points).clip(-reach * steepness, reach * steepness) / steepness
-            points = points - distance * (slope / steepness) * size[:, None]
-        return points.clip(corner[:, None], far[:, None])
-
-    traced = cast("list[Array]", contourpy.contour_generator(xs, ys, values.T).lines(0))
-    if not traced:
-        return []
-    vertices = projected(np.concatenate(traced).T)
-    is_closed = [np.array_equal(line[0], line[-1]) for line in traced]
-    lines = np.split(vertices, np.cumsum([len(line) for line in traced])[:-1], axis=1)
-    return _clipped(lines, is_closed, function.domain, projected)
-
-
-def _plane_axes(function: Searched, bounds: Array) -> list[Array]:
-    """A grid with further lines through small pieces and refined cells."""
-    axes = scan_axes(function, tuple(map(tuple, bounds)), 4)
-    corners = (np.transpose(piece.bounds) for piece in pieces_of(function.domain)[:64])
-    extra = [np.linspace(low, high, 17) for low, high in corners]
-    if function.refine == "local":
-        extra += [lows + widths / 2 for lows, widths in function._cells()]
-    for axis, marks in enumerate(np.concatenate(extra).T):
-        marks = np.unique(marks.clip(*function.box[axis]))
-        axes[axis] = np.union1d(axes[axis], marks[:: 1 + len(marks) // 2048])
-    return axes
-
-
-def _clipped(
-    lines: list[Array], is_closed: list[bool], domain: Domain, projected: Callable[[Array], Array]
-) -> list[Array]:
-    """The parts of curves (2, m) in the domain, each carried on to the boundary."""
-    slack = _ON_BOUNDARY * np.diff(domain.bounds) * [[1, -1, 0, 0, 0], [0, 0, 1, -1, 0]]
-    parts, inner, outer = [], [], []
-    for line, closed in zip(lines, is_closed, strict=True):
-        near = np.asarray(domain.contains(*(line[:, :, None] + slack[:, None])).any(axis=1))
-        if closed and not near.all():  # start outside, so that no part is cut in two
-            order = (np.arange(len(near)) + np.argmin(near)) % (len(near) - 1)
-            line, near = line[:, order], near[order]
-        for first, stop in np.flatnonzero(np.diff(np.pad(near, 1))).reshape(-1, 2):
-            parts.append(line[:, first:stop])
-            inner += [line[:, first], line[:, stop - 1]]
-            outer += [line[:, max(first - 1, 0)], line[:, min(stop, len(near) - 1)]]
-    if not parts:
-        return []
-
-    def is_inside(points: Array) -> Array:
-        return domain.contains(*projected(points))
-
-    found = projected(_last_where(is_inside, np.transpose(inner), np.transpose(outer), 30))
-    ends = np.where((np.array(inner) == outer).all(axis=1), np.transpose(inner), found)
-    whole = [np.c_[ends[:, 2 * k], part, ends[:, 2 * k + 1]].T for k, part in enumerate(parts)]
-    distinct = [line[np.r_[True, np.diff(line, axis=0).any(axis=1)]] for line in whole]
-    # A curve that only grazes the domain, as at a corner, leaves a speck.
-    return [line for line in distinct if (np.ptp(line, axis=0) > 1e-3 * slack.max(axis=1)).any()]

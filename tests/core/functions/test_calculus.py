@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special
 
 import waveext_core as wx
+from waveext_core._functions import integration
 from waveext_core._functions.integration import integrate_cells, measure
 
 DISK = wx.Disk((0, 0), 1)
@@ -268,3 +269,19 @@ def test_gradient_laplacian_and_samples():
     assert points.shape == (fit.samples, 2) and DISK.contains(*points.T).all()
     residual = np.linalg.norm(fit(*points.T) - np.sin(points[:, 0]) * np.exp(2 * points[:, 1]))
     assert residual == pytest.approx(fit.residual, rel=0.01)
+
+
+@pytest.mark.parametrize("f", ["x y z", "z", "x^2 - z^2", "y z + 1e-9"])
+def test_an_integral_that_cancels_is_no_more_work(f, monkeypatch):
+    counts, at_points = [], integration.evaluation.at_points
+
+    def counted(values, fathers, points):
+        counts[-1] += len(points[0])
+        assert counts[-1] <= 2 * counts[0]
+        return at_points(values, fathers, points)
+
+    fits = [wx.approximate(g, wx.Ball((0, 0, 0), 1), n=16) for g in (f"2 + {f}", f)]
+    monkeypatch.setattr(integration.evaluation, "at_points", counted)
+    for fit, mean in zip(fits, (2, 0), strict=True):
+        counts.append(0)
+        assert fit.integral() == pytest.approx(4 * np.pi / 3 * (mean + 1e-9 * ("e" in f)), abs=1e-9)
