@@ -22,6 +22,7 @@ from .refinement import FIRST_N, error_of, refine_uniformly, solve
 _WAVELETS = ("cdf66", "cdf44")  # the second has a shorter support, for small n
 _LEAST_SECONDS = 2.0  # a trial may take this long, or else a few times as long as the fit
 _SINGULAR = 1e-3  # a local fit that stays above this error has a jump or a pole
+_SKETCH_N = 8  # nobody expects digits of so few functions, nearly all of which reach round
 _ROUNDING = 1e-11
 _HARM = 30  # times the error, which a narrow gap must cost to be reported
 
@@ -77,7 +78,7 @@ def bridging(method: Solver, job: Job, solution: Solution, error: Error | None) 
     lengths = np.diff(grid.box)[:, 0]
     gaps = (1 - np.diff(setup.domain.bounds)[:, 0] / lengths) * grid.n
     width = setup.wavelet._father.width
-    is_bridged = gaps < width
+    is_bridged = (gaps < width) & np.greater(grid.n, _SKETCH_N)
     if not is_bridged.any() or method.is_own:
         return []
     error = error or error_of(job, solution)

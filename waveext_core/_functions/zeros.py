@@ -61,8 +61,9 @@ def points(function: Searched) -> Array:
             ApproximationWarning,
             stacklevel=3,
         )
-    elif is_flat.sum() == 2 and abs(function(np.linspace(*roots[is_flat], 33))).max() <= error:
-        return np.sort(np.append(roots[~is_flat], roots[is_flat].mean()))  # one of high order
+    elif len(pair := roots[is_flat]) == 2:  # perhaps one root of high order
+        if abs(function(np.linspace(pair[0], pair[1], 33))).max() <= error:
+            return np.sort(np.append(roots[~is_flat], pair.mean()))
     return roots
 
 

@@ -77,7 +77,7 @@ def test_two_curves_closer_than_the_scan(seed):
     def level(x, y):
         return x**2 + y**2 - radius**2 if seed % 2 else x * np.cos(angle) + y * np.sin(angle) - 0.1
 
-    fit = wx.approximate(lambda x, y: level(x, y) ** 2 - gap**2, DISK, wavelet="cdf55", n=64)
+    fit = wx.approximate(lambda x, y: level(x, y) ** 2 - gap**2, DISK, wavelet="cdf55", tol=1e-13)
     low, high = sorted((level(*curve.T) for curve in fit.roots()), key=np.median)
     assert_allclose([np.median(low), np.median(high)], [-gap, gap], rtol=1e-3)
     assert min(len(low), len(high)) > 100 and (low[1:-1] < 0).all() and (high[1:-1] > 0).all()

@@ -16,7 +16,11 @@ def published_residual(wavelet, n, solver="reduced-az"):
 def test_reduced_az_gives_the_published_residual(wavelet, n):
     fit = DISK.fit("reduced-az", wavelet=wavelet, n=n)
     assert fit.residual == pytest.approx(published_residual(wavelet, n), rel=0.01)
-    assert not fit.notes
+    if (wavelet, n) == ("db4", 16):  # its 7 cells are more than the 4.8 round the paper's disk
+        (note,) = fit.notes
+        assert "join its opposite sides" in note
+    else:
+        assert not fit.notes
 
 
 @pytest.mark.parametrize("solver", ["az", "reduced-az-lowrank", "sparse-az"])
