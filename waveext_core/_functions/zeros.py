@@ -61,9 +61,10 @@ def points(function: Searched) -> Array:
             ApproximationWarning,
             stacklevel=3,
         )
-    elif len(pair := roots[is_flat]) == 2:  # perhaps one root of high order
-        if abs(function(np.linspace(pair[0], pair[1], 33))).max() <= error:
-            return np.sort(np.append(roots[~is_flat], pair.mean()))
+        return roots
+    pair = roots[is_flat]  # perhaps one root of high order
+    if len(pair) == 2 and abs(function(np.linspace(pair[0], pair[1], 33))).max() <= error:
+        return np.sort(np.append(roots[~is_flat], pair.mean()))
     return roots
 
 
