@@ -19,16 +19,7 @@ from ._domains.gallery import GALLERY
 from ._domains.outline import outline
 from ._domains.strokes import polygon_from_stroke
 from ._extend.calibration import DEVIATIONS
-from ._files import (
-    DOMAIN_SUFFIXES,
-    FIELD_SUFFIXES,
-    ChoiceError,
-    Points,
-    fields_to_bytes,
-    read_domain,
-    read_field,
-    read_points,
-)
+from ._files import DOMAIN_SUFFIXES, ChoiceError, read_domain
 from ._fill.arguments import Options as FillOptions
 from ._fill.filling import Filling
 from ._formula import (

@@ -29,7 +29,6 @@ from .model.domains import with_domain
 from .model.experiments.experiment import Outcome
 from .model.experiments.field import FieldOutcome
 from .model.experiments.function import SIZES
-from .model.fields import results
 from .model.history import History
 from .model.kinds import kind_of
 from .model.kinds.field import FieldKind
@@ -56,8 +55,8 @@ class Explorer(Viewer):
     ----------
     f
         A callable of x (, y, z), or a formula. Or an array with gaps to fill: NumPy with NaN,
-        masked, or an `xarray.DataArray`. A fit is shown as it is, on its own domain, until a
-        setting or a control changes the problem.
+        masked, an `xarray.DataArray`, or a pandas table. A fit is shown as it is, on its own
+        domain, until a setting or a control changes the problem.
     domain
         A `waveext_core.Domain`, or a name from the dashboard's list, such as ``"ring"``.
     box
@@ -87,7 +86,6 @@ class Explorer(Viewer):
         super().__init__()
         prepare_notebook(Explorer)
         self._store = Store(State())
-        self._labelled: tuple[str, Any] = "", None  # the last DataArray, under its domain's name
         self.update(f, domain, box=box, **settings)
         self._store.history = History(self._store.state)  # Undo should not lead to the example
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
@@ -104,11 +102,7 @@ class Explorer(Viewer):
         outcome, kind = self._outcome(), self._store.shown
         if not (isinstance(kind, FieldKind) and isinstance(outcome, FieldOutcome)):
             raise InputError("This explorer shows a function, not an array. Use its fit.", "f")
-        data = results(kind.field, outcome.experiment.pad, outcome.filled)[0].data
-        name, labelled = self._labelled
-        if name != kind.state.domain or outcome.experiment.pad:
-            return data
-        return type(labelled)(data, labelled.coords, labelled.dims, labelled.name, labelled.attrs)
+        return kind.in_python(outcome)
 
     @property
     def domain(self) -> Domain:
@@ -130,8 +124,6 @@ class Explorer(Viewer):
             state, trial
         ).experiment().seconds()  # bad input raises here, not quietly on the page
         vars(self._store.library).update(vars(trial))
-        if is_array(f) and hasattr(f, "dims"):
-            self._labelled = state.domain, f
         self._store.go(state)
 
     def view(self, name: str) -> Viewable:

@@ -69,7 +69,7 @@ def test_odd_coordinates_are_pointed_out(explorer):
     xr = pytest.importorskip("xarray")
     days = np.arange(12).astype("datetime64[D]").astype("datetime64[ns]")
     explorer.update(xr.DataArray(HOLED, {"time": days, "x": np.arange(20) ** 2}, ("time", "x")))
-    (uneven,) = remarks(explorer._store.kind.field)
+    (uneven,) = remarks(explorer._store.kind.field, explorer._store.state)
     assert "along x are uneven" in uneven
     explorer.update(xr.DataArray(HOLED, {"site": list("abcdefghijkl")}, ("site", "x")))
     (counted,) = explorer._store.kind.field.notes

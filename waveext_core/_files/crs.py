@@ -26,6 +26,26 @@ _METRES = {
     r"us[ _-]?(survey[ _])?(ft|f(oo|ee)t)": 1200 / 3937,
 }
 _RADIANS = {r"rad(ians?)?": 1.0, r"mrad|milliradians?": 1e-3, r"[uµ]rad|microradians?": 1e-6}
+# For PROJ's name of a projection: CF's, and its names for the longitude and the scale.
+_CENTRAL, _ORIGIN = "longitude_of_central_meridian", "longitude_of_projection_origin"
+_SCALE = "scale_factor_at_projection_origin"
+_PROJECTIONS = {
+    "longlat": ("latitude_longitude", "", ""),
+    "tmerc": ("transverse_mercator", _CENTRAL, "scale_factor_at_central_meridian"),
+    "merc": ("mercator", _ORIGIN, _SCALE),
+    "omerc": ("oblique_mercator", _ORIGIN, _SCALE),
+    "somerc": ("oblique_mercator", _ORIGIN, _SCALE),
+    "lcc": ("lambert_conformal_conic", _CENTRAL, ""),
+    "aea": ("albers_conical_equal_area", _CENTRAL, ""),
+    "cea": ("lambert_cylindrical_equal_area", _CENTRAL, _SCALE),
+    "laea": ("lambert_azimuthal_equal_area", _ORIGIN, ""),
+    "aeqd": ("azimuthal_equidistant", _ORIGIN, ""),
+    "ortho": ("orthographic", _ORIGIN, ""),
+    "sinu": ("sinusoidal", _ORIGIN, ""),
+    "geos": ("geostationary", _ORIGIN, ""),
+    "stere": ("stereographic", _ORIGIN, _SCALE),
+    "polar": ("polar_stereographic", "straight_vertical_longitude_from_pole", _SCALE),
+}
 
 
 def _system(crs: str) -> Any:
@@ -136,23 +156,51 @@ def from_grid_mapping(mapping: Mapping[str, Any], x_units: Any) -> str | None:
 
 
 def as_grid_mapping(crs: str) -> dict[str, Any]:
-    """The attributes of a CF grid mapping: the WKT, and the parameters if CF has the projection."""
-    try:
-        netcdf, rasterio = library("netCDF4"), library("rasterio")
-    except InputError:
-        return {"grid_mapping_name": "latitude_longitude"} if crs == DEGREES else {"crs_wkt": crs}
-    wkt = _system(crs).to_wkt()
-    attributes, place = {}, rasterio.Affine(1, 0, 0, 0, -1, 2)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        contextlib.suppress(Exception),  # GDAL's errors have no public class
-        warnings.catch_warnings(action="ignore"),
-        rasterio.Env(GDAL_PAM_ENABLED="NO"),
-        rasterio.open("", "w", "MEM", 2, 2, 1, crs, place, "uint8") as raster,
-    ):
-        library("rasterio.shutil").copy(raster, path := Path(folder, "crs.nc"), driver="netCDF")
-        with netcdf.Dataset(path) as file:
-            mapping = file[file["Band1"].grid_mapping]
-            attributes = {key: mapping.getncattr(key) for key in mapping.ncattrs()}
-    attributes.pop("GeoTransform", None)
-    return attributes | {"crs_wkt": wkt, "spatial_ref": wkt}
+    """The attributes of a CF grid mapping: the WKT, and the parameters if CF has the projection.
+
+    GDAL could write these too, but it aborts the process for a projection that it cannot name.
+    """
+    system = _system(crs)
+    wkt, proj = system.to_wkt(), system.to_dict()
+    attributes: dict[str, Any] = {"crs_wkt": wkt, "spatial_ref": wkt}
+    if proj.get("proj") == "utm":
+        south = 1e7 * bool(proj.get("south"))
+        proj = {
+            "proj": "tmerc",
+            "lon_0": 6 * proj["zone"] - 183,
+            "k": 0.9996,
+            "x_0": 5e5,
+            "y_0": south,
+        }
+    is_polar = proj.get("proj") == "stere" and abs(proj.get("lat_0", 0)) == 90
+    if (kind := "polar" if is_polar else proj.get("proj")) not in _PROJECTIONS:
+        return attributes
+    name, longitude, scale = _PROJECTIONS[kind]
+    attributes["grid_mapping_name"] = name
+    # PROJ's own sphere, as for Web Mercator, comes before the datum's ellipsoid.
+    if "a" in proj and proj["a"] == proj.get("b"):
+        attributes["earth_radius"] = float(proj["a"])
+    elif figure := re.search(r'(?:SPHEROID|ELLIPSOID)\["[^"]*",([\d.]+),([\d.]+)', wkt):
+        radius, flattening = map(float, figure.groups())
+        sizes = {"semi_major_axis": radius, "inverse_flattening": flattening}
+        attributes |= sizes if flattening else {"earth_radius": radius}
+    if kind == "longlat":
+        return attributes
+    parallels = [float(proj[key]) for key in ("lat_1", "lat_2", "lat_ts") if key in proj]
+    factor, unit = float(proj.get("k", proj.get("k_0", 1))), system.linear_units_factor[1]
+    attributes |= {
+        longitude: float(proj.get("lon_0", proj.get("lonc", 0))),
+        "latitude_of_projection_origin": float(proj.get("lat_0", 0)),
+        "false_easting": proj.get("x_0", 0) / unit,
+        "false_northing": proj.get("y_0", 0) / unit,
+    }
+    if parallels and (factor == 1 or not scale):
+        attributes["standard_parallel"] = parallels
+    elif scale:
+        attributes[scale] = factor
+    if name == "oblique_mercator":
+        attributes["azimuth_of_central_line"] = float(proj.get("alpha", 90))
+    if kind == "geos":
+        attributes["perspective_point_height"] = float(proj["h"])
+        attributes["sweep_angle_axis"] = "x" if "+sweep=x" in wkt else "y"
+    return attributes

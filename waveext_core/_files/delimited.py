@@ -191,7 +191,9 @@ def _points(table: Table, source: Source) -> list[Field] | None:
     if _has_row_numbers(table) and table.names is not None:
         table = table._replace(numbers=table.numbers[:, 1:], names=table.names[1:])
     count, width = table.numbers.shape
-    columns = coordinate_columns(table.names or [], np.isfinite(table.numbers).all(axis=0).tolist())
+    columns = coordinate_columns(
+        table.names or [], [bool(np.isfinite(column).all()) for column in table.numbers.T]
+    )
     certain = bool(columns) or source.options.get("layout") == "points"
     if not columns:
         if not 2 <= width <= 4 or table.corner is not None:
@@ -218,7 +220,7 @@ def _points(table: Table, source: Source) -> list[Field] | None:
     if width == 3 and count > _SMALL_MATRIX:
         raise source.ambiguity(
             "its three columns may be a matrix, three series, or scattered points of x, y and a "
-            "value, which --spacing puts on a grid.",
+            "value (--spacing puts these on a grid).",
             "layout",
             ["matrix", "series", "points"],
         )

@@ -37,16 +37,16 @@ class Points(NamedTuple):
     crs: str | None
     choices: Mapping[str, Sequence[str]]  # what else ``axes`` and ``variable`` could be
 
-    def grid(self, spacing: float) -> Field:
+    def grid(self, spacing: float, max_cells: int = MAX_CELLS) -> Field:
         """An empty field whose cells cover the points, with edges at multiples of ``spacing``."""
         if not 0 < spacing < math.inf:
             raise InputError(f"spacing must be a positive number, not {spacing:g}.", "spacing")
         starts = np.floor(self.coordinates.min(axis=0) / spacing)
         counts = np.floor(self.coordinates.max(axis=0) / spacing) + 1 - starts
-        if not counts.prod() <= MAX_CELLS or counts.min() < 2:
+        if not counts.prod() <= max_cells or counts.min() < 2:
             raise (LimitError if counts.min() > 1 else InputError)(
                 f"A spacing of {spacing:g} gives {' × '.join(f'{n:,.0f}' for n in counts)} cells; "
-                f"a grid has from 2 a side to {MAX_CELLS:,} in all. Give it in the points' units.",
+                f"a grid has from 2 a side to {max_cells:,} in all. Give it in the points' units.",
                 "spacing",
             )
         lines = [

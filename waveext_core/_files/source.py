@@ -123,7 +123,7 @@ class Source:
             return [wanted]
         if wanted is None or wanted == "all":
             if len(likely) > 1 and not (self.several and (together or wanted)):
-                more = " Name one, or several with commas, or all." * self.several
+                more = " Name one, or several with commas, or all." * self.streamed
                 raise self.ambiguity(f"it holds several fields.{more}", "variable", likely)
             return likely
         names = [name.strip() for name in wanted.split(",")] if self.several else [wanted]

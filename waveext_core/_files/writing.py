@@ -42,7 +42,7 @@ def write_fields(
     """
     target, given = Path(path).expanduser(), fields
     suffix = target.suffix.lower()
-    if reason := obstacle(fields, suffix):
+    if reason := _obstacle(fields, suffix):
         raise InputError(f"Cannot write {os.fspath(path)}: {reason}", "file")
     fields = [_detached(field) for field in fields]
     first = fields[0]
@@ -110,7 +110,7 @@ def gathered(fields: Sequence[Field], blocks: Blocks) -> list[Field]:
 
 def fields_to_bytes(fields: Sequence[Field], name: str, blocks: Blocks | None = None) -> bytes:
     """The content that `write_fields` would give a file called ``name``."""
-    if reason := obstacle(fields, Path(name).suffix.lower()):
+    if reason := _obstacle(fields, Path(name).suffix.lower()):
         raise InputError(f"Cannot write {name}: {reason}", "file")
     with tempfile.TemporaryDirectory() as folder:
         write_fields(fields, path := Path(folder, "field" + Path(name).suffix), blocks)
@@ -125,7 +125,7 @@ def field_to_bytes(field: Field, name: str) -> bytes:
     return fields_to_bytes([field], name)
 
 
-def obstacle(fields: Sequence[Field], suffix: str) -> str | None:
+def _obstacle(fields: Sequence[Field], suffix: str) -> str | None:
     """Why the format cannot hold the fields."""
     first, origin = fields[0], fields[0].origin
     suffixes = [key for key in _WRITERS if key != ".xlsx" or isinstance(origin, Cells | TextForm)]

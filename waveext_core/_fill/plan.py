@@ -227,7 +227,7 @@ def _with_kind_of_value(field: Field, options: Options, alone: bool, notes: list
         or conventions.holds_classes(attributes)
         or (not (alone and limited) and _seems_coded(field))
     ):
-        notes.append("Gaps take the nearest class code (--no-classes averages the values).")
+        notes.append("Gaps take the nearest class code. To average them, pass --no-classes.")
         return replace(options, classes=True, bounds=None, angles=None)
     if limited or options.classes:
         return options

@@ -45,11 +45,11 @@ class Survey(Points):
             )
         checked_bounds(options.bounds)
         lines, spacing = [axis.centers for axis in grid.axes[::-1]], abs(grid.axes[-1].step)
-        mesh = np.meshgrid(*(axis.centers for axis in grid.axes), indexing="ij")[::-1]
         wanted = np.ones(grid.data.shape, bool)
         for mask in (options.known, options.where):
             wanted &= True if mask is None else mask
         if options.max_distance is not None:
+            mesh = np.meshgrid(*lines[::-1], indexing="ij")[::-1]
             distances, _ = KDTree(self.coordinates).query(np.stack(mesh, axis=-1))
             wanted &= distances <= options.max_distance * spacing
         if fit is None:
@@ -60,10 +60,12 @@ class Survey(Points):
                 smoothing=options.smoothing and options.smoothing * spacing,
                 max_bytes=options.max_bytes,
             )
+        # The outer cells of a coarse grid may lie past the box of a fit that was given.
+        lines = [line.clip(*ends) for line, ends in zip(lines, fit.box, strict=True)]
         values = self.within(fit.on_grid(*lines).T, options.bounds, options.max_bytes)
         fields = [replace(grid, data=np.where(wanted, values, np.nan))]
         if options.return_std:
-            errors = np.where(wanted, fit.std(*mesh), np.nan)
+            errors = np.where(wanted, fit.std(*np.ix_(*lines)).T, np.nan)
             fields.append(replace(grid.for_errors(), data=errors))
         notes = [*self.notes, *fit.notes, *self.crossings(values[wanted], options.bounds)]
         return Output(fields, notes.copy)

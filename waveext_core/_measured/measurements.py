@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,9 +15,10 @@ from .._files import FIELD_SUFFIXES, read_fields
 from .._files.formats import MOST_FIELDS, OPTIONS
 from .._files.masks import inside_outline, on_grid_of, read_mask
 from .._files.source import FileOrBytes, ScatteredError
+from .._files.writing import left_out
 from .._fill.api import adapt
 from .._fill.arguments import Options, is_instance, is_lazy
-from .._fill.execution import Result
+from .._fill.execution import Result, fill_whole
 from .._fill.filling import Filling
 from .._fill.from_arrays import Adapted
 from .._labels.axis import picture_axes
@@ -61,9 +63,18 @@ class Measurements:
         """The fields filled, each with its own options. The work is done when it is written."""
         return Output.of(Filling(self.fields, options))
 
-    def as_python(self, results: Sequence[Result]) -> Any:
-        """The results of all fields, as an object of the kind that came."""
+    def left_out(self, name: str, padded: bool) -> list[str]:
+        """Notes on what the data's own file held, and an output of this name will not."""
+        first = replace(self.fields[0], margin=((1, 1),) * padded)
+        return left_out([first, *self.fields[1:]], PurePath(name).suffix.lower())
+
+    def as_python(self, options: Sequence[Options], filled: Mapping[int, Array]) -> Any:
+        """An object of the kind that came. The fields whose values are not given are filled."""
         assert self.adapted is not None
+        results = [
+            Result(plan, [filled[k]], None) if k in filled else fill_whole(plan)
+            for k, plan in enumerate(Filling(self.fields, options).plans)
+        ]
         return self.adapted.rebuild(results)[0]
 
     def outline(self, number: int, path: str, decimal: str | None = None) -> Array:

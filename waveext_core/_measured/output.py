@@ -5,10 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from .._files import fields_to_bytes, write_fields
-from .._files.writing import left_out, obstacle
 from .._fill.filling import Filling
 from .._labels.field import Blocks, Field
 
@@ -35,11 +33,3 @@ class Output:
 
     def _blocks(self) -> Blocks | None:
         return None if self.filling is None else self.filling.blocks()
-
-    def obstacle(self, name: str) -> str | None:
-        """Why a file of this name cannot hold the results."""
-        return obstacle(self.fields, PurePath(name).suffix.lower())
-
-    def left_out(self, name: str) -> list[str]:
-        """Notes on what the data's own file held, and one of this name will not."""
-        return left_out(self.fields, PurePath(name).suffix.lower())

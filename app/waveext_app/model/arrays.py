@@ -9,7 +9,7 @@ import numpy as np
 from waveext_core import InputError
 
 from ..engine import Measurements
-from .experiments.field import MAX_CELLS, known_region
+from .experiments.field import MAX_CELLS
 from .library import Entry
 
 
@@ -26,10 +26,11 @@ def array_entry(array: Any) -> Entry:
             f"A Dataset holds several fields. Pass one, as dataset[name]: {names}.", "f"
         )
     try:
-        field = Measurements.of(array, MAX_CELLS).fields[0]
+        data = Measurements.of(array, MAX_CELLS)
+        field = data.fields[0]
+        label = "table.csv" if hasattr(array, "iloc") else "array.npy"
+        if hasattr(array, "dims"):
+            label = f"{field.name}.npz" if np.iscomplexobj(field.data) else f"{field.name}.nc"
+        return Entry.of(label, data)
     except InputError as error:
         raise type(error)(str(error), "f") from None
-    label = "array.npy"
-    if hasattr(array, "dims"):
-        label = f"{field.name}.npz" if np.iscomplexobj(field.data) else f"{field.name}.nc"
-    return Entry(label, known_region(field), field.bounds, field)

@@ -32,10 +32,19 @@ def with_domain(state: State, library: Library, name: str) -> State:
     return changed
 
 
+def with_revision(state: State, library: Library, name: str) -> State:
+    """The same file read in another way. What was drawn and set stays, if the cells do."""
+    changed = replace(state, domain=name)
+    old, new = library.entry(state), library.entry(changed)
+    if old is None or new is None or (old.field is None) != (new.field is None):
+        return with_domain(state, library, name)
+    return changed if old.box == new.box else replace(changed, strokes=(), zoom=())
+
+
 def chosen_domain(state: State, library: Library) -> str:
     """Holes in a field, or moved points, leave it the same choice."""
     is_drawn = state.strokes and kind_of(state, library).drawing.is_own_domain
-    return DRAWN if is_drawn else state.domain
+    return DRAWN if is_drawn else library.newest(state.domain)
 
 
 def is_typed(state: State) -> bool:

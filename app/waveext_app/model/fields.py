@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from waveext_core import Box, Domain, InputError, LimitError, Region
 
-from ..engine import Array, Bounds, Field, Filling, FillOptions
-from .experiments.field import MAX_CELLS, FieldExperiment, Pad
+from ..engine import Bounds, Field, Filling, FillOptions
+from .experiments.axes import in_coordinates
+from .experiments.field import MAX_CELLS, FieldExperiment
 from .sketch import sketched
 from .state import State
 
@@ -22,11 +24,12 @@ def field_experiment(field: Field, known: Domain, state: State) -> FieldExperime
     cells = math.prod(bare.cells)
     if cells > MAX_CELLS:
         raise LimitError(f"That makes {cells:,} cells, past {MAX_CELLS:,}. Add fewer.", "pad")
-    box = bare.box
-    try:
-        where = Region(state.where, box) if state.where.strip() else None
-    except InputError as error:
-        raise InputError(str(error), "where") from None
+    box, where = bare.box, None
+    if state.where.strip():
+        try:
+            where = Region(in_coordinates(state.where, bare.axis_labels), box)
+        except InputError as error:
+            raise InputError(str(error), "where") from None
     if not state.strokes:
         return replace(bare, where=where)
     kept = sketched(Box(box), state.strokes, box, margin=0)
@@ -41,6 +44,8 @@ def fill_options(field: Field, state: State) -> FillOptions:
         max_distance=state.max_distance,
         bounds=state.bounds or None,
         angles=state.angles,
+        classes=state.classes,
+        periodic=[k for k, letter in zip(field.order, "xyz", strict=False) if letter in state.wrap],
     )
     if not any(state.pad):
         return options
@@ -58,24 +63,34 @@ def fill_options(field: Field, state: State) -> FillOptions:
 def padded_box(field: Field, state: State) -> Bounds:
     if not any(state.pad):
         return field.bounds
-    return FieldExperiment(field, fill_options(field, state), Box(field.bounds)).box
+    try:
+        return FieldExperiment(field, fill_options(field, state), Box(field.bounds)).box
+    except InputError:  # it is reported when the state is solved
+        return field.bounds
 
 
-def results(field: Field, pad: Pad, filled: Array, std: Array | None = None) -> list[Field]:
-    """The filled values and their standard errors, laid out as in the field's file."""
-    ends = dict(zip(field.order, pad, strict=False))
-    pads = []
-    for k, axis in enumerate(field.axes):
-        low, high = ends.get(k, (0, 0))
-        pads.append((high, low) if axis.step < 0 else (low, high))
-    classes = Filling([field], [FillOptions()]).plans[0].rules.classes
-    output = replace(field, classes=classes).padded(tuple(pads)).with_values(filled)
-    return [output] if std is None else [output, output.for_errors().with_values(std)]
+def options_of_all(fields: Sequence[Field], shown: Field, state: State) -> list[FillOptions]:
+    """For every field of a file. Holes, angles and codes are meant for the one that is shown.
+
+    So are the bounds, but they hold for each other field whose values keep to them.
+    """
+    low, high = state.bounds or (-math.inf, math.inf)
+    options = []
+    for field in fields:
+        own = state
+        if field is not shown:
+            keeps = not ((field.values.real < low) | (field.values.real > high)).any()
+            own = replace(state, strokes=(), angles=None, classes=None, bounds=state.bounds * keeps)
+        options.append(field_experiment(field, Box(field.bounds), own).masked_options())
+    return options
 
 
-def remarks(field: Field) -> list[str]:
+def remarks(field: Field, state: State) -> list[str]:
     """What the labels make of the fill, where the plots do not show it."""
-    return list(Filling([field], [FillOptions()]).plans[0].notes)
+    try:
+        return list(Filling([field], [fill_options(field, state)]).plans[0].notes)
+    except InputError:  # it is reported when the state is solved
+        return []
 
 
 def script_body(experiment: FieldExperiment) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 from waveext_core import InputError
@@ -17,6 +19,17 @@ _FOR_PROGRAMS = re.compile(
 )
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z])")
 _CLAUSE_START = re.compile(r"(?=[;,] or |; (?!or ))")
+# After "pass", a flag's value may be any word. Elsewhere it is one that the engine's texts use.
+_FLAG = re.compile(
+    r"(?P<verb>\b[Pp]ass )?(?<![\w-])--(?P<no>no-)?(?P<name>[a-z]+)(?![\w-])"
+    r"(?:[ =](?P<value>(?(verb)\S*\w|(?:row|series|matrix|skip|gaps)\b)))?"
+)
+_OF_FLAGS = {
+    "bounds": "Bounds",
+    "periodic": "Wrap",
+    "classes": "Class codes, under Options,",
+    "nodata": "No-data value",
+}
 _BRACKETS = re.compile(r" \([^()]*\)")
 
 
@@ -36,14 +49,29 @@ class Mistake(NamedTuple):
         return cls(tuple(blamed), str(error) if is_about_text else worded(str(error)))
 
 
-def worded(message: str) -> str:
-    """Put labels in place of arguments, and leave out the advice that no control can follow."""
+def worded(message: str, labels: Mapping[str, str] | None = None) -> str:
+    """Put labels in place of arguments, and leave out the advice that no control can follow.
+
+    ``labels`` has those of further controls, by the flags for which they stand.
+    """
+    message = _FLAG.sub(partial(_control, _OF_FLAGS | dict(labels or {})), message)
     message = re.sub(r"""\b([a-z_]+)=("[\w-]+"|'[\w-]+'|[\w.+-]*\w)""", _choice, message)
     message = re.sub(r"\btol( = )?", lambda found: "the tolerance" + " " * bool(found[1]), message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda found: _label(found[0]) or found[0], message)
     message = _BRACKETS.sub(lambda found: "" if _is_for_programs(found[0]) else found[0], message)
     sentences = map(_followable, _SENTENCE_END.split(message))
     return " ".join(filter(None, sentences)) or message
+
+
+def _control(labels: Mapping[str, str], found: re.Match[str]) -> str:
+    """``pass --bounds 0,inf`` becomes ``set Bounds to 0,inf``."""
+    verb, negation, name, value = found.group("verb", "no", "name", "value")
+    if name not in labels:
+        return found[0]
+    label, value = labels[name], "No" if negation else value
+    if verb and value:
+        return f"{'S' if verb[0].isupper() else 's'}et {label} to {value}"
+    return f"{verb or ''}{label}" + f": {value}" * bool(value)
 
 
 def _label(name: str) -> str:

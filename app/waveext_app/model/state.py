@@ -250,6 +250,13 @@ class State:
     )
 
     # Measured data.
+    variable: str = problem_setting(
+        "",
+        any_text(400),
+        scope="domain",
+        label="Variable",
+        explanation="The column or band to show. The download has them all filled.",
+    )
     smoothing: float | None = problem_setting(
         None,
         words_or({"auto": None}, number(0, 1e6)),
@@ -283,7 +290,7 @@ class State:
         scope="domain",
         label="Only where",
         explanation="Fill only where this holds, in the coordinates of the plot, as in: "
-        "x < 20 and y > 5",
+        "x < 20 and y > 5, or x > 2024-03-01",
         width="short",
         placeholder="all",
     )
@@ -304,6 +311,33 @@ class State:
         explanation="For directions, which wrap round: halfway between 350° and 10° is 0°.",
         width="short",
         choices={None: "No", "degrees": "Degrees", "radians": "Radians"},
+    )
+    classes: bool | None = problem_setting(
+        None,
+        words_or({"": None}, codecs.FLAG),
+        scope="domain",
+        label="Class codes",
+        explanation="Gaps among codes, such as kinds of land cover, take the nearest code and no "
+        "average. By default the file's labels decide.",
+        choices={None: "Automatic", True: "Yes", False: "No"},
+    )
+    wrap: str = problem_setting(
+        "",
+        words_or({"": ""}, choice("x", "y", "z", "xy", "xz", "yz", "xyz")),
+        scope="domain",
+        label="Wrap",
+        explanation="The axes whose two ends meet, as longitude does round the globe.",
+        width="short",
+        arguments=("periodic",),
+    )
+    spacing: float | None = setting(
+        None,
+        words_or({"": None}, number(1e-12, 1e12)),
+        scope="domain",
+        label="Cell size",
+        explanation="The width of a cell in the grid that you download, in the points' units.",
+        width="short",
+        placeholder="auto",
     )
     pad: tuple[int, ...] = problem_setting(
         (),

@@ -13,6 +13,7 @@ from ..model.experiments.pictures import STANDARD_ERROR, Picture
 from ..model.experiments.slices import Slices
 from . import base
 from .curves import Curves
+from .dates import Dates
 from .inbox import script
 from .marks import Marks
 from .raster import Raster
@@ -34,6 +35,7 @@ class FieldPlot:
         self.intervals = ColumnDataSource({"x0": [], "x1": []}, name=f"{name}.intervals")
         self._curves: Curves | None = None
         self._sides: SidePlots | None = None
+        self._dates: dict[int, Dates] = {}
         self._arranged: tuple[object, ...] = ()
         self._raster = Raster(plot)
         self._image_hover = self._hover(self._raster.renderer, "mouse")
@@ -68,7 +70,8 @@ class FieldPlot:
         self.picture = picture
         slices = picture if isinstance(picture, Slices) else None
         self.viewport.show(picture.box, slices.sheet.bounds if slices else None)
-        self._arrange(picture.names, picture.quantity, picture.logarithmic, slices is not None)
+        sliced = slices is not None
+        self._arrange(picture.names, picture.quantity, picture.logarithmic, sliced, picture.clocks)
         pictures = [picture, *(slices.sides if slices else ())]
         if self._curves is not None and picture.values.ndim == 1:
             self._curves.show(picture)
@@ -109,25 +112,40 @@ class FieldPlot:
                 layer.clear()
 
     def _arrange(
-        self, names: tuple[str, ...], quantity: str, logarithmic: bool, sliced: bool
+        self,
+        names: tuple[str, ...],
+        quantity: str,
+        logarithmic: bool,
+        sliced: bool,
+        clocks: Sequence[tuple[float, float] | None] = (),
     ) -> None:
         """Set all that stays the same from one frame of a drag to the next."""
         plot = self.model
-        if self._arranged == (wanted := (names, quantity, logarithmic, sliced)):
+        if self._arranged == (wanted := (names, quantity, logarithmic, sliced, clocks)):
             return
         self._arranged = wanted
         self._empty()
         self._numbers.use(logarithmic=logarithmic)
-        is_curve, ticks, labels = len(names) == 1, self._plain_ticks, ("", "")
+        is_curve, ticks, labels = len(names) == 1, list(self._plain_ticks), ("", "")
+        places = ["@x{0.[0000]}"] if is_curve else ["$x{0.[000]}", "$y{0.[000]}"]
+        formatters: dict[str, Any] = {}
+        for axis, clock in enumerate(clocks):
+            if clock is not None:
+                dates = self._dates[axis] = self._dates.get(axis) or Dates()
+                dates.use(clock)
+                ticks[axis], formatters[places[axis][:2]] = dates.ticks, dates.hover
+                places[axis] = places[axis][:2] + "{custom}"
         if is_curve:
             if self._curves is None:
                 self._curves = Curves(plot, self.intervals)
                 self._curve_hover = self._hover(self._curves.renderer, "vline")
-            self._curve_hover.tooltips = [(names[0], "@x{0.[0000]}"), (quantity, "@y{custom}")]
+            self._curve_hover.tooltips = [(names[0], places[0]), (quantity, "@y{custom}")]
+            self._curve_hover.formatters = formatters | {"@y": self._numbers.hover}
             ticks = [ticks[0], {"ticker": self._numbers.ticker, "formatter": self._numbers.ticks}]
             labels = names[0], quantity
         else:
-            fields = "$x{0.[000]}", "$y{0.[000]}", "@image{custom}"
+            fields = *places, "@image{custom}"
+            self._image_hover.formatters = formatters | {"@image": self._numbers.hover}
             self._image_hover.tooltips = list(zip((*names, quantity), fields, strict=True))
         if sliced:
             if self._sides is None:

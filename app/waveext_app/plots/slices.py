@@ -17,7 +17,6 @@ from bokeh.models import (
     Text,
 )
 
-from ..engine import AXIS_NAMES
 from ..model.experiments.slices import Sheet, Slices
 from . import base
 from .inbox import returning
@@ -37,7 +36,7 @@ class SidePlots:
         plot.add_glyph(self._spots, handle)
         label = Text(anchor="anchor", text_font=value(base.FONT), **base.NOTE_STYLE)
         plot.add_glyph(self._labels, label)
-        self._sheet: Sheet | None = None
+        self._sheet: tuple[Sheet, object] | None = None
         self.ticks: list[dict[str, Any]] = [
             {
                 "ticker": CustomJSTicker(
@@ -54,10 +53,12 @@ class SidePlots:
 
     def show(self, slices: Slices, remarks: list[str]) -> None:
         sheet, (right, upper) = slices.sheet, slices.sides
-        if sheet != self._sheet:
-            self._sheet = sheet
+        if (sheet, slices.labels) != self._sheet:
+            self._sheet = sheet, slices.labels
             for ticks, axis, beside in zip(self.ticks, sheet.plane, sheet.beside, strict=True):
                 spans = [[*sheet.box[axis]] * 2, [*beside, *sheet.box[sheet.depth]]]
+                for span, own in zip(spans, (axis, sheet.depth), strict=True):
+                    span += slices.labels[own].clock or ()
                 ticks["ticker"].args = dict(ticks["ticker"].args, spans=spans)
                 ticks["formatter"].args = {"spans": spans}
         images = [(side.values, side.extent) for side in slices.sides]
@@ -74,7 +75,9 @@ class SidePlots:
             y1=[ys[0], top, height, ys[2]],
         )
         lines = [part for remark in remarks for part in re.split("(?<=[:;]) ", remark)]
-        lines += [f"{n} = {at:.4g}" for n, at in zip(AXIS_NAMES, slices.point, strict=True)]
+        lines += [
+            f"{a.name} = {a.text(at)}" for a, at in zip(slices.labels, slices.point, strict=True)
+        ]
         base.set_data(
             self._labels,
             x=[width, left, far, left, right.extent[0][0]],

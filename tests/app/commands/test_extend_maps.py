@@ -14,6 +14,8 @@ from rasterio import Affine
 from rasterio.enums import ColorInterp
 from rasterio.warp import transform
 
+from waveext_core._files.crs import as_grid_mapping, from_grid_mapping
+
 ROWS, COLUMNS = np.mgrid[:10, :14]
 SLOPE = (20 + 2 * COLUMNS - ROWS / 4).astype("f4")
 GAP = (abs(ROWS - 4) <= 1) & (abs(COLUMNS - 8) <= 1)
@@ -89,6 +91,8 @@ def test_an_outline_on_axes_in_kilometres(extend):
     [
         ("EPSG:3413", "polar_stereographic", "m"),
         ("EPSG:2263", "lambert_conformal_conic", "US_survey_foot"),
+        ("EPSG:2056", "oblique_mercator", "m"),
+        ("EPSG:28992", None, "m"),
         ("EPSG:4326", "latitude_longitude", "degrees_east"),
     ],
 )
@@ -96,9 +100,24 @@ def test_a_new_netcdf_file_states_its_projection_as_cf_does(extend, crs, name, u
     tiff("in.tif", HOLED, crs=crs, place=Affine(1, 0, 10, 0, -1, 50)).close()
     extend("in.tif out.nc")
     with netCDF4.Dataset("out.nc") as file:
-        assert (file["crs"].grid_mapping_name, file["x"].units) == (name, units)
+        assert getattr(file["crs"], "grid_mapping_name", None) == name
+        assert file["x"].units == units
     with rasterio.open("out.nc") as out:
         assert (out.crs.to_epsg(), out.bounds.left) == (int(crs[5:]), 10)
+
+
+@pytest.mark.parametrize("code", [32733, 27700, 2263, 3413, 5041, 3035, 5070, 6933, 3395])
+def test_the_cf_parameters_alone_give_gdal_the_same_projection(code):
+    mapping = as_grid_mapping(crs := f"EPSG:{code}")
+    del mapping["crs_wkt"], mapping["spatial_ref"]
+    system = rasterio.CRS.from_epsg(code)
+    metres = system.linear_units_factor[1]
+    again = from_grid_mapping(mapping, f"{metres!r} m")
+    places = [
+        transform(own, rasterio.CRS.from_dict(proj="longlat", R=6371e3), [6e5 / unit], [9e5 / unit])
+        for own, unit in ((crs, metres), (again, 1))
+    ]
+    assert_allclose(*places, atol=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import numpy as np
 from waveext_core import Approximation, Domain
 
 from ...engine import Array, Bounds, Cost, Grid, Progress, Shape, Solver
+from .axes import AxisLabel
 
 Method = str | Solver  # the name of one of our solvers, or a visitor's own
 LIMIT = Cost(seconds=30.0, bytes=1.5e9)
@@ -48,6 +49,14 @@ class Experiment(ABC):
     def portable(self) -> bool:
         """Whether another process can run it, which a function typed in a notebook rules out."""
         return True
+
+    @property
+    def axis_labels(self) -> tuple[AxisLabel, ...]:
+        return tuple(map(AxisLabel, "xyz"[: self.ndim]))
+
+    @property
+    def value_label(self) -> AxisLabel:
+        return AxisLabel("value")
 
     @property
     def cells(self) -> Shape | None:

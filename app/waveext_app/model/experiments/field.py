@@ -25,6 +25,7 @@ from ...engine import (
     inside,
     moved,
 )
+from .axes import AxisLabel
 from .experiment import Experiment, Outcome, Samples
 
 MAX_CELLS = 2**20
@@ -69,6 +70,15 @@ class FieldExperiment(Experiment):
     def cells(self) -> Shape:
         counts = [self.field.data.shape[k] for k in self.field.order]
         return tuple(n + sum(ends) for n, ends in zip(counts, self._ends, strict=True))
+
+    @cached_property
+    def axis_labels(self) -> tuple[AxisLabel, ...]:
+        axes = (self.field.axes[k] for k in self.field.order)
+        return tuple(AxisLabel(axis.name, _units(axis), axis.clock) for axis in axes)
+
+    @property
+    def value_label(self) -> AxisLabel:
+        return AxisLabel(self.field.name, _units(self.field))
 
     @property
     def _ends(self) -> Pad:
@@ -227,6 +237,11 @@ class FieldOutcome(Outcome):
             return ""
         has_errors = np.nan_to_num(errors).any()
         return "too little data to calibrate" if has_errors else "codes have no standard error"
+
+
+def _units(labelled: Any) -> str:
+    units = str(dict(labelled.attributes).get("units", ""))
+    return "" if units.startswith(("degrees_", "degree_")) or units == "1" else units
 
 
 def known_region(field: Field) -> Domain:

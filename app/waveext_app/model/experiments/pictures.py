@@ -13,7 +13,6 @@ import numpy as np
 from waveext_core import Domain, InputError, Region
 
 from ...engine import (
-    AXIS_NAMES,
     DEVIATIONS,
     Array,
     Bounds,
@@ -23,6 +22,7 @@ from ...engine import (
     outline,
     points_where,
 )
+from .axes import AxisLabel
 from .experiment import Outcome
 from .scales import Limits, decades_of, limits_of, peak, robust_limits
 
@@ -96,6 +96,8 @@ class Picture:
     worst: Worst | None = None
     features: Features | None = None
     remark: str = ""
+    clocks: tuple[tuple[float, float] | None, ...] = ()  # of the axes that hold dates
+    labels: tuple[AxisLabel, ...] = ()  # of all axes, those that a cut fixes too
 
     @property
     def axes(self) -> list[Array]:
@@ -178,6 +180,8 @@ class Scene:
 
     def _of_values(self, values: Array) -> Picture:
         shown = replace(_filled(self._blank, values.squeeze()), dots=self._dots(error=False))
+        if not np.iscomplexobj(values):
+            shown = replace(shown, quantity=self._outcome.experiment.value_label.title)
         if not self._is_curve:
             return shown
         # The axis makes room for the function, but beyond the domain not for all of a pole.
@@ -331,9 +335,11 @@ def _frame(outcome: Outcome, window: Window) -> tuple[list[Array], Picture]:
         position = cut_position(experiment.box, window.cut)
         axes.insert(window.cut[0], np.array([position]))
         domain = _section(domain, window.cut[0], position, box)
-    names = tuple(AXIS_NAMES[axis] for axis in kept)
+    labels = experiment.axis_labels
+    names, clocks = zip(*((labels[k].title, labels[k].clock) for k in kept), strict=True)
     boundary = outline(domain, box) if experiment.outlined else []
-    return axes, Picture(np.empty(0), (0, 1), extent, box, names, boundary)
+    blank = Picture(np.empty(0), (0, 1), extent, box, names, boundary, clocks=clocks, labels=labels)
+    return axes, blank
 
 
 def zoomed(box: Bounds, zoom: Bounds) -> Bounds:

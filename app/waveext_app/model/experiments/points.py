@@ -18,11 +18,13 @@ from ...engine import (
     PointFit,
     Progress,
     Sampler,
+    Survey,
     compute_points,
     inside,
     off_grid_error,
 )
 from ..placing import many_measured
+from .axes import AxisLabel
 from .experiment import Experiment, Outcome, Samples
 from .function import true_values
 from .sweep import RUNG_SECONDS
@@ -43,6 +45,8 @@ class PointsExperiment(Experiment):
     smoothing: float | None = None
     f: Function | None = None
     noise: float = 0.0
+    bounds: tuple[float, ...] = ()  # of the values that are shown
+    names: tuple[str, ...] = ()  # of the coordinates, and last of the values
 
     method = "fit_points"
     size_name = "points"
@@ -52,6 +56,14 @@ class PointsExperiment(Experiment):
     @property
     def portable(self) -> bool:
         return not callable(self.f)
+
+    @property
+    def axis_labels(self) -> tuple[AxisLabel, ...]:
+        return tuple(map(AxisLabel, self.names[:-1])) or super().axis_labels
+
+    @property
+    def value_label(self) -> AxisLabel:
+        return AxisLabel(self.names[-1]) if self.names else super().value_label
 
     def seconds(self) -> float:
         return self._seconds_for(len(self.values))
@@ -89,7 +101,8 @@ class PointsOutcome(Outcome):
     fit: PointFit
 
     def values(self, axes: Sequence[Array]) -> tuple[Array, Array]:
-        return self.fit.on_grid(*axes), inside(self.experiment.domain, axes)
+        values = Survey.within(self.fit.on_grid(*axes), self.experiment.bounds)
+        return values, inside(self.experiment.domain, axes)
 
     def exact(self, axes: Sequence[Array]) -> Array:
         if self.experiment.f is None:

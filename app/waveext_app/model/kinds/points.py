@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...engine import Array, Grid, Points
+from ...engine import Array, FillOptions, Grid, Survey, inside
 from ..controls import Control, control, listing
 from ..drawing import PlacedPoints, ShapesOnData
+from ..experiments.field import MAX_CELLS
 from ..experiments.pair import Display, Request
 from ..experiments.points import PointsExperiment, PointsOutcome
 from ..figures import Figure, common_figures
+from ..mistakes import worded
 from ..numerals import number
 from ..placing import measured, random_points
 from ..script import LOAD_DATA, NUMPY, script
 from ..sketch import Stroke, sketched
 from ..state import POINTS
-from .base import MAX_EXPORTED_POINTS, UNCERTAINTY, Kind
+from ..uploads import LABELS
+from .base import MAX_EXPORTED_POINTS, UNCERTAINTY, Download, Kind
 from .function import FORMULA
 
 _MOST_LISTED = 400  # points in a script; more are read from the data file
 _OWN = "own"
+_MAPS = {"GeoTIFF": ".tif", "NetCDF": ".nc", "CSV": ".csv"}
+_CELLS = {1: 1000, 2: 200, 3: 40}  # along the longest side of a download, at least
 _COUNT = listing(
     "points",
     lambda state, _: (
@@ -125,7 +133,9 @@ class _PointsKind(Kind[PointsOutcome]):
 class MeasuredPointsKind(_PointsKind):
     """Their function is not known, and so neither is the error."""
 
-    controls: ClassVar[Mapping[str, Sequence[Control]]] = {"scattered": (_SMOOTHING,)}
+    controls: ClassVar[Mapping[str, Sequence[Control]]] = {
+        "scattered": (_SMOOTHING, control("bounds"), control("spacing"))
+    }
     first_plot: ClassVar[Mapping[str, Display]] = {"values": _FIRST["values"]}
     second_plot: ClassVar[Mapping[str, Display]] = {
         name: display for name, display in _SECOND.items() if name != "error"
@@ -133,7 +143,7 @@ class MeasuredPointsKind(_PointsKind):
     drawing = ShapesOnData()
 
     @property
-    def _points(self) -> Points:
+    def _points(self) -> Survey:
         entry = self.library.entry(self.state)
         assert entry is not None and entry.points is not None
         return entry.points
@@ -145,15 +155,50 @@ class MeasuredPointsKind(_PointsKind):
     def experiment(self) -> PointsExperiment:
         points, box = self._points, self.box()
         domain = sketched(self.library.domain(self.state), self.state.strokes, box, margin=0)
-        return PointsExperiment(points.coordinates, points.values, domain, box, self._smoothing())
+        bare = PointsExperiment(points.coordinates, points.values, domain, box, self._smoothing())
+        return replace(bare, bounds=self.state.bounds, names=(*points.axes, points.name))
 
     def describe(self) -> str:
-        return f"{self.library.place(self.state)}; {self._smoothing_in_words()}"
+        method = [self._smoothing_in_words(), *self._unusual("bounds")]
+        return f"{self.library.place(self.state)}; {', '.join(method)}"
 
     def about(self) -> str:
         points = self._points
         about = f"{points.name} at {len(points.values):,} points ({', '.join(points.axes)})."
-        return " ".join([about, *points.notes])
+        notes = [note for note in points.notes if "--axes" not in note]  # as just said
+        notes.append(f"A download has cells of {self._spacing():g}.")
+        return " ".join([about, *(worded(note, LABELS) for note in notes)])
+
+    def advice(self, outcome: PointsOutcome) -> str:
+        axes = Grid(self.box(), (24,) * outcome.fit.ndim, (1,) * outcome.fit.ndim).axes()
+        fitted = outcome.fit.on_grid(*axes)[inside(outcome.experiment.domain, axes)]
+        return " ".join(map(worded, self._points.crossings(fitted, self.state.bounds)))
+
+    def downloads(self) -> dict[str, Download]:
+        stem = PurePath(self.library.place(self.state)).stem
+        return {
+            f"Download {label}": Download(f"{stem}-gridded{suffix}", partial(self._map, suffix))
+            for label, suffix in _MAPS.items()
+            if self.state.dimension > 1 or suffix != ".tif"
+        }
+
+    def _spacing(self) -> float:
+        """By default a round number."""
+        sides = np.ptp(self._points.coordinates, axis=0)
+        most = min(sides.max() / _CELLS[len(sides)], sides.min() / 2) or 1.0
+        power = 10.0 ** np.floor(np.log10(most))
+        return self.state.spacing or float(
+            power * max(k for k in (1, 2, 5) if k <= most / power * 1.001)
+        )
+
+    def _map(self, suffix: str, outcome: PointsOutcome) -> bytes:
+        """The whole rectangle round the points, unless a shape was drawn."""
+        grid = self._points.grid(self._spacing(), MAX_CELLS)
+        where = None
+        if self.state.strokes:
+            where = grid.as_stored(inside(outcome.experiment.domain, list(grid.coordinates)))
+        options = FillOptions(where=where, bounds=self.state.bounds or None)
+        return self._points.gridded(grid, options, outcome.fit).to_bytes(f"map{suffix}")
 
 
 class PlacedPointsKind(_PointsKind):
