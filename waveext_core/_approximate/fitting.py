@@ -80,8 +80,10 @@ def approximator(
     tol: float,
     n: Shape | None = None,
     refine: str = "uniform",
+    outside: str = "smooth",
 ) -> Approximation:
     """The default solver within the default limits. Every fit gets this, for its arithmetic."""
-    setup = Setup.checked(domain, wavelet=wavelet, n=n or FIRST_N[domain.ndim], box=box)
+    first = n or FIRST_N[domain.ndim]
+    setup = Setup.checked(domain, wavelet=wavelet, n=first, box=box, outside=outside).with_room()
     job = Job(setup, Sampler(f, domain.ndim), lambda *_: None, Cost(MAX_SECONDS, MAX_BYTES))
     return run(solver_for("cascade", setup), job, tol, refine, fixed_n=n is not None, advise=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError
+from .._base.errors import ApproximationWarning, InputError
 from .._base.types import Array, Bounds, Shape
 from .._discrete.accuracy import off_grid_error
 from .._discrete.arguments import checked_positive
@@ -25,6 +26,11 @@ from .compression import thresholded
 from .expansion import Expansion
 from .refit import Approximator
 from .storage import Record
+
+_NO_LONGER_COMPACT = (
+    "The compressed fit is no longer 0 at the box's edge, since wavelets that cancelled there were "
+    "dropped. Use the fit itself where its extension has to be compact."
+)
 
 
 class Approximation(Expansion):
@@ -137,7 +143,10 @@ class Approximation(Expansion):
         def sampled(coefficients: Array) -> Array:
             return self.with_coefficients(coefficients).on_grid(*axes)[mask]
 
-        return self.with_coefficients(thresholded(self.coefficients, self.basis, sampled, tol))
+        result = self.with_coefficients(thresholded(self.coefficients, self.basis, sampled, tol))
+        if self._is_compact and not result._is_compact:
+            warnings.warn(_NO_LONGER_COMPACT, ApproximationWarning, stacklevel=2)
+        return result
 
     def sample_points(self) -> Array:
         """The points of the sample grid that lie in the domain, as an (m, d) array."""

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from .._base.types import Array, Bounds, Shape
 from .._discrete.grid import AXIS_NAMES, Grid, inside
+from .._discrete.room import margins
 from .._domains import Domain
 from .._domains.probes import probe_points
 from .arithmetic import Arithmetic
@@ -27,6 +28,7 @@ from .zeros import points
 
 _MOST_CELLS = 2**16  # to integrate a square over one by one, which is exact but slow
 _PEAK_PROBES = 16
+_ZERO = 1e-13  # of the peak: what a round trip through wavelet coefficients leaves of 0
 
 Derived = TypeVar("Derived", bound="BoxFunction")
 
@@ -99,6 +101,24 @@ class BoxFunction(Arithmetic):
     @property
     def _is_complex(self) -> bool:
         return np.iscomplexobj(self(*np.mean(self.box, axis=1)))
+
+    @property
+    def _is_compact(self) -> bool:
+        """Whether it is 0 in the cells at the box's edge, as with ``outside="compact"``.
+
+        That is read from the values, so it holds for sums, derivatives and loaded fits too.
+        """
+        # The paper's solvers leave zeros there for lack of samples.
+        if getattr(self, "solver", "cascade") != "cascade" or not self._peak:
+            return False
+        lines = [np.linspace(*bounds, _PEAK_PROBES + 1) for bounds in self.box]
+        for axis, ((low, high), n) in enumerate(zip(self.box, self.n, strict=True)):
+            ends = np.array([low, high]) + np.array([1, -1]) * (high - low) / (3 * n)
+            faces = self.on_grid(*lines[:axis], ends, *lines[axis + 1 :])
+            if np.abs(faces).max() > _ZERO * self._peak:
+                return False
+        pairs = margins(self.domain.bounds, self.box)
+        return all(min(pair) * n > 0.5 for pair, n in zip(pairs, self.n, strict=True))
 
     def _derived(self, result: Derived) -> Derived:
         """Hands on what a function that is computed from this one keeps."""

@@ -27,6 +27,7 @@ class Approximator(Protocol):
         tol: float,
         n: Shape | None = None,
         refine: str = "uniform",
+        outside: str = "smooth",
     ) -> Any: ...
 
 
@@ -74,6 +75,7 @@ def refit(
         "wavelet": f"cdf{order}{order}",
         "box": first.box if all(other.box == first.box for other in fits) else None,
         "refine": "local" if is_local else "uniform",
+        "outside": "compact" if any(fit._is_compact for fit in fits) else "smooth",
     }
     tol, aim = max(map(_tolerance, fits)), max(_SLACK * accuracy, _ROUNDING)
     try:
