@@ -36,6 +36,7 @@ class Target(NamedTuple):
     mask: Array
     low: float
     high: float
+    has_room: bool
 
 
 def improve(
@@ -56,24 +57,33 @@ def improve(
         values = level.correction(start, residual, damping, checkpoint)
         values += start
         left = _residual(level, values, target)
-        after = values.take(level.strip.indices)
-        if level.finest:  # accuracy comes first, so only the function itself is bounded
+        wanted, after = _damping(level, left, target.mask), values.take(level.strip.indices)
+        if target.has_room:
             escaped = _overshooting(level, values, target)
         else:
             escaped = (after < low - 0.1) | (after > high + 0.1)
+        if not level.finest:
+            escaped &= wanted > _SLIGHT
         if escaped.any():
             near = level.spread_maximum(escaped)
             restraint[near] = np.clip(100 * damping[near], 1e-6, _MOST_RESTRAINT)
-        used, damping = damping, np.maximum(restraint, _damping(level, left, target.mask))
-        change = damping / used
-        norm = float(np.linalg.norm(left))
-        if np.any((change > _CLOSE_ENOUGH) | (change < 1 / _CLOSE_ENOUGH)):
-            continue
-        # A large correction can feel even a slight damping. Another pass removes that bias.
+        used, damping = damping, np.maximum(restraint, wanted)
+        if np.all((damping <= _CLOSE_ENOUGH * used) & (used <= _CLOSE_ENOUGH * damping)):
+            break
+
+    # A large correction can feel even a slight damping. Further passes remove that bias.
+    norm = float(np.linalg.norm(left))
+    for _ in range(_ATTEMPTS):
         felt = level.damping_energy(np.minimum(used, _SLIGHT), after - before)
         if felt <= max(0.05 * norm**2, _ROUNDING * values.size):
             break
-        start, residual, before, damping = values, left, after, used
+        used = np.where(used > level.least_damping, used, level.faint_damping)
+        better = values + level.correction(values, left, used, checkpoint)
+        if level.finest and _overshooting(level, better, target).any():
+            break
+        values, before, after = better, after, better.take(level.strip.indices)
+        left = _residual(level, values, target)
+        norm = float(np.linalg.norm(left))
     return values, norm
 
 
@@ -88,10 +98,14 @@ def without_start(
     if pull.max(where=level.sampled.take(level.strip.indices), initial=0) > _NEGLIGIBLE_PULL:
         return None
     # The second pass removes the damping's bias, and the rounding errors of the first.
-    values += level.correction(values, left, damping, checkpoint)
-    if _overshooting(level, values, target).any():
-        return None
-    return values, float(np.linalg.norm(_residual(level, values, target)))
+    if level.finest:
+        values += level.correction(values, left, damping, checkpoint)
+        left = _residual(level, values, target)
+    return (
+        None
+        if _overshooting(level, values, target).any()
+        else (values, float(np.linalg.norm(left)))
+    )
 
 
 def _overshooting(level: Level, values: Array, target: Target) -> Array:

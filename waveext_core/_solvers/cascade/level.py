@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..._linalg.conjugate_gradients import Iteration, conjugate_gradients
 from ..._linalg.neighbours import grown
 from ..._splines import RunDifferences, SparseForm
 from ..._splines.stencils import stencil_matrix
+from ..._wavelets import Wavelet
 from .gram import Gram
 from .runs import Runs
 from .strip import Strip
@@ -63,8 +65,10 @@ class Level:
             weight = _finest_penalty(
                 strengths, int(np.count_nonzero(mask)), basis.wavelet.family == "cdf"
             )
-        self.least_damping = _LEAST_DAMPING * weight
-        runs = Runs(self.strip, neighbours, self._interior, mask)
+        order = basis.wavelet.order if finest else coarse_order(basis.wavelet)
+        self.faint_damping = _faint_damping(basis.wavelet, order) * weight
+        self.least_damping = _LEAST_DAMPING * weight if finest else self.faint_damping
+        runs = Runs(self.strip, neighbours, self._interior, mask, order)
         runs.add_to_rows(rows, weight * self._gram.diagonal)
         self._penalty = RunDifferences(runs.indices, weight * self._gram.diagonal)
         self._rows, block = _matrices(self.strip, rows, neighbours)
@@ -149,6 +153,20 @@ class Level:
                 factors = self._factors = {}
             solve = factors[key] = self._form.factorise(damping * self._gram.diagonal, checkpoint)
         return solve
+
+
+def coarse_order(wavelet: Wavelet) -> int:
+    return wavelet.order if wavelet.family == "cdf" else min(wavelet.order, 4)
+
+
+def _faint_damping(wavelet: Wavelet, order: int) -> float:
+    """A damping, relative to the penalty, that is too weak to compete with it.
+
+    The penalty extrapolates across the whole width of a function. The further that is, and the
+    higher its order, the less it resists a change in the outermost functions.
+    """
+    growth = 2**order * math.comb(wavelet._father.width + order, order)
+    return min(_LEAST_DAMPING, 0.02 / growth**2)
 
 
 def _finest_penalty(strengths: Array, samples: int, spline: bool) -> float:

@@ -62,13 +62,13 @@ class Levels:
         self._job, self._extent = job, extent_of(job.setup.mask)
         edges = [np.linspace(*bounds, n + 1) for bounds, n in zip(grid.box, grid.n, strict=True)]
         self._entered = {grid.n: entered_cells(job.setup.domain, edges)}
-        self._built: dict[Grid, PlacedLevel | None] = {}
+        self._built: dict[tuple[Grid, bool], PlacedLevel | None] = {}
 
-    def on(self, grid: Grid) -> PlacedLevel | None:
+    def on(self, grid: Grid, finest: bool) -> PlacedLevel | None:
         """The level on this grid, or None if none of its samples is in the domain."""
-        if grid not in self._built:
-            self._built[grid] = self._build(grid)
-        return self._built[grid]
+        if (grid, finest) not in self._built:
+            self._built[grid, finest] = self._build(grid, finest)
+        return self._built[grid, finest]
 
     def functions_on_domain(self, n: Shape) -> Array:
         """Marks the functions of a level that are not zero on the domain, between samples too."""
@@ -92,7 +92,7 @@ class Levels:
             self._entered[n] = marked
         return self._entered[n]
 
-    def _build(self, grid: Grid) -> PlacedLevel | None:
+    def _build(self, grid: Grid, finest: bool) -> PlacedLevel | None:
         job, setup = self._job, self._job.setup
         window = window_around(self._extent, grid, setup.grid, margin=len(setup.wavelet.h) + 1)
         mask = np.ascontiguousarray(setup.mask[window.samples])
@@ -101,7 +101,7 @@ class Levels:
         build = cache.level_for if job.reuse else Level
         on_domain = self.functions_on_domain(grid.n)[window.cells]
         basis = ScalingBasis(setup.wavelet, window.n, grid.q)
-        level = build(basis, mask, on_domain if grid == setup.grid else None)
+        level = build(basis, mask, on_domain if finest else None)
         # The estimate made beforehand cannot see a boundary that is rough on a fine scale.
         if level.factor_bytes > job.limit.bytes:
             raise LimitError(

@@ -25,10 +25,12 @@ class Runs:
     ``indices`` has the flat indices of one run.
     """
 
-    def __init__(self, strip: Strip, neighbours: Array, interior: Array, mask: Array) -> None:
-        basis, order = strip.basis, strip.basis.wavelet.order
+    def __init__(
+        self, strip: Strip, neighbours: Array, interior: Array, mask: Array, order: int
+    ) -> None:
+        basis, middle = strip.basis, strip.basis.wavelet.order
         spans, earlier, self._products = _tables(order)
-        self._lines = strip.stencil.lines
+        self._lines = strip.stencil.lines[:, middle - order : middle + order + 1]
 
         # Each function of the strip is in order + 1 runs of functions along each axis.
         around = neighbours.T[self._lines]

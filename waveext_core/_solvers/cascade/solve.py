@@ -17,6 +17,7 @@ from ..base import Job, Solution
 from . import cache
 from .damping import Target, improve, without_start
 from .extension import LevelFit, base_n, extended
+from .level import coarse_order
 from .levels import Levels, level_grids
 
 # Coarse levels hold their coefficients to these multiples of the largest |f| and of f's deviation
@@ -77,13 +78,13 @@ def _fit_real(
     deviation = float(max(samples.max(), -samples.min())) or 1.0
     samples /= deviation
 
-    def target_on(grid: Grid) -> Target:
-        placed, is_finest = levels.on(grid), grid == setup.grid
+    def target_on(grid: Grid, finest: bool) -> Target:
+        placed, has_room = levels.on(grid, finest), grid.unknowns >= math.prod(base)
         assert placed is not None
-        bound = _FINEST_BOUND if is_finest else _MAGNITUDE_BOUND[wavelet.family]
-        most = math.inf if is_finest else _DEVIATION_BOUND
+        bound = _FINEST_BOUND if has_room else _MAGNITUDE_BOUND[wavelet.family]
+        most = math.inf if has_room else _DEVIATION_BOUND
         low, high = max(-most, (-bound - mean) / deviation), min(most, (bound - mean) / deviation)
-        return Target(samples[placed.window.samples], placed.mask, low, high)
+        return Target(samples[placed.window.samples], placed.mask, low, high, has_room)
 
     base = base_n(setup)
     grids = level_grids(setup.grid, base) if start is None else [setup.grid]
@@ -91,24 +92,29 @@ def _fit_real(
     if start is None and setup.grid.ndim > 1 and wavelet.order in _ORDERS_WITHOUT_START:
         most = min(math.prod(base), _MOST_WITHOUT_START)
         first = [grid for grid in grids if grid.unknowns <= most][-1]
-        if placed := levels.on(first):
-            found = without_start(placed.level, target_on(first), _reporter(job, grids[0]))
+        if placed := levels.on(first, first == setup.grid):
+            found = without_start(
+                placed.level, target_on(first, first == setup.grid), _reporter(job, grids[0])
+            )
         if found:
             grids = grids[grids.index(first) :]
 
     fits, residual = [], 0.0
     values = np.zeros(grids[0].n) if start is None else (start - mean) / deviation
-    for grid in grids:
+    stages = [(grid, grid == setup.grid) for grid in grids]
+    if coarse_order(wavelet) < wavelet.order and (start is not None or setup.grid.n == base):
+        stages.insert(-1, (setup.grid, False))
+    for grid, finest in stages:
         report = _reporter(job, grid)
         report()
         values = refined(values, [wavelet._father] * grid.ndim, grid.n)
-        if (placed := levels.on(grid)) is None:
+        if (placed := levels.on(grid, finest)) is None:
             continue
         level, window, _, held = placed
         part = np.ascontiguousarray(values[window.cells])
-        part, residual = found or improve(level, part, target_on(grid), report)
+        part, residual = found or improve(level, part, target_on(grid, finest), report)
         values[window.cells], found = part, None
-        if start is not None or grid.unknowns >= math.prod(base):
+        if finest or (grid != setup.grid and grid.unknowns >= math.prod(base)):
             fits.append(LevelFit(grid.n, window.cells, part * deviation + mean, held))
     return fits, residual * deviation
 
