@@ -113,7 +113,10 @@ def _overshooting(level: Level, values: Array, target: Target) -> Array:
     middle, half = (target.high + target.low) / 2, (target.high - target.low) / 2
     suspects = abs(values.take(level.strip.indices) - middle) > _SUSPECT * half
     if suspects.any():
-        suspects &= level.strip.peaks(level.basis.synthesise(values) - middle) > half
+        # The functions beyond the strip still hold the start, which the extension will replace.
+        offsets = np.clip(values - middle, -_SUSPECT * half, _SUSPECT * half)
+        np.subtract(values, middle, out=offsets, where=level.active)
+        suspects &= level.strip.peaks(level.basis.synthesise(offsets)) > half
     return suspects
 
 

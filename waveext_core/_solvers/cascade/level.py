@@ -51,9 +51,10 @@ class Level:
         self.finest = finest = on_domain is not None
         self._interior, cut = basis.classify(mask)
         self.sampled = cut | self._interior
-        active = grown(self.sampled, diagonally=True)
+        active = grown(self.sampled, diagonally=len(basis.n) < 3)
         if on_domain is not None:
             active |= on_domain
+        self.active = active
         self.strip = Strip(basis, active & ~self._interior)
         rows, neighbours = self.strip.normal_rows(mask), self.strip.neighbours()
         centre = self.strip.stencil.centre
