@@ -24,9 +24,13 @@ class _Front:
     stop: int
     border: Array
     children: int
+    stack: int = 0  # which of the two stacks holds its update, and where
+    offset: int = 0
 
 
 class DissectionPlan:
+    """A sparse matrix in the order of a nested dissection of its unknowns' grid."""
+
     def __init__(
         self, matrix: sparse.csr_array, positions: Array, reach: Sequence[int], n: Shape
     ) -> None:
@@ -50,6 +54,7 @@ class DissectionPlan:
             pending.append(stop + np.flatnonzero(touched[stop:]))
             self._fronts.append(_Front(start, stop, pending[-1], children))
             start = stop
+        self._stack_sizes = _place_updates(self._fronts)
         self.factor_bytes = 8 * sum(
             (front.stop - front.start) * (front.stop - front.start + len(front.border))
             for front in self._fronts
@@ -60,13 +65,16 @@ class DissectionPlan:
     ) -> Callable[[Array], Array]:
         added, slot = added_diagonal[self._order], np.empty(len(self._order), np.intp)
         panels, updates = [], list[tuple[Array, Array]]()
+        stacks = [np.empty(size) for size in self._stack_sizes]
         with blas_threads(parallel=True):
             for front in self._fronts:
                 checkpoint()
                 size, rest = front.stop - front.start, len(front.border)
                 slot[front.start : front.stop] = np.arange(size)
                 slot[front.border] = np.arange(size, size + rest)
-                panel, update = self._gather(front, slot), np.zeros((rest, rest))
+                panel = self._gather(front, slot)
+                update = stacks[front.stack][front.offset :][: rest**2].reshape(rest, rest)
+                update.fill(0)
                 panel[np.diag_indices(size)] += added[front.start : front.stop]
                 for _ in range(front.children):
                     border, block = updates.pop()
@@ -100,6 +108,27 @@ class DissectionPlan:
         for own, border, upper, below in reversed(steps):
             x[own] = blas.dtrsv(upper, x[own] - x[border] @ below)
         return x
+
+
+def _place_updates(fronts: list[_Front]) -> list[int]:
+    """Give each front's update a place on one of two stacks, and return their sizes.
+
+    A front reads its children's updates from one stack and writes its own to the other. Fresh
+    memory for each would cost more in page faults than the additions themselves.
+    """
+    pending = [0]
+    for front in reversed(fronts):  # parents first
+        front.stack = pending.pop()
+        pending += [1 - front.stack] * front.children
+    tops, sizes, waiting = [0, 0], [0, 0], list[_Front]()
+    for front in fronts:
+        front.offset = tops[front.stack]
+        tops[front.stack] += len(front.border) ** 2
+        sizes[front.stack] = max(sizes[front.stack], tops[front.stack])
+        for _ in range(front.children):
+            tops[1 - front.stack] = waiting.pop().offset
+        waiting.append(front)
+    return sizes
 
 
 def _eliminate(panel: Array, update: Array) -> None:
