@@ -35,7 +35,7 @@ class DissectionPlan:
         self, matrix: sparse.csr_array, positions: Array, reach: Sequence[int], n: Shape
     ) -> None:
         groups: list[tuple[Array, int]] = []
-        _dissect(np.arange(matrix.shape[0]), positions, reach, n, groups)
+        _dissect(matrix, np.arange(matrix.shape[0]), positions, reach, n, groups)
         self._order = np.concatenate([members for members, _ in groups])
         self._rank = np.empty(len(self._order), np.int32)
         self._rank[self._order] = np.arange(len(self._order))
@@ -156,6 +156,7 @@ def _extend_add(panel: Array, update: Array, slots: Array, block: Array) -> None
 
 
 def _dissect(
+    matrix: sparse.csr_array,
     members: Array,
     positions: Array,
     reach: Sequence[int],
@@ -167,8 +168,15 @@ def _dissect(
     if sides is None:
         groups.append((members, 0))
         return
+    # Few unknowns may be coupled over the whole reach. Those that need not separate join a side.
+    for side, other in (sides, sides[::-1]):
+        between, beyond = np.flatnonzero(~(side | other)), np.zeros(matrix.shape[0])
+        beyond[members[other]] = 1
+        rows = matrix[members[between]]
+        rows.data[:] = 1
+        side[between[rows @ beyond == 0]] = True
     for side in sides:
-        _dissect(members[side], positions, reach, n, groups)
+        _dissect(matrix, members[side], positions, reach, n, groups)
     groups.append((_clustered(members[~(sides[0] | sides[1])], positions), 2))
 
 

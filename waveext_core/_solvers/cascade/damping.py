@@ -16,96 +16,107 @@ from ..._base.types import Array
 from .level import Level
 
 _PEAK_TO_NOISE = 0.3
-_MOST_DAMPING = 0.1
-_MOST_RESTRAINT = 100.0
-# Dampings are powers of this, so that other functions can use the same factorisation.
-_STEP = 10.0
-_CLOSE_ENOUGH = 30.0
+_CLOSE_ENOUGH = 30.0  # a solve is repeated if its damping was off by more than this factor
 _NEARLY_LEAST = 300.0
-_SLIGHT = 1e-10
+_SLIGHT = 1e-10  # a damping below this shows that f is resolved
+_FOR_OVERSHOOT = (1e-6, 100.0)  # the range of the damping that holds an overshoot back
 _ATTEMPTS = 8
-_SUSPECT = 0.8  # a Daubechies expansion can exceed its coefficients
+_SUSPECT = 0.8  # of the bounds: a Daubechies expansion can exceed its coefficients
 _ROUNDING = 1e-30
-_NEGLIGIBLE_PULL = 3e-3
+_NEGLIGIBLE_SENSITIVITY = 3e-3
+
+Checkpoint = Callable[[], object]
 
 
 class Target(NamedTuple):
-    """Samples scaled to [−1, 1] and zero outside the mask; bounds for the extension."""
+    """Samples scaled to [−1, 1] and zero outside the mask, and bounds for the fit beyond it.
+
+    The bounds apply to the fit's values if ``bounds_values``, and otherwise to its coefficients.
+    """
 
     samples: Array
     mask: Array
     low: float
     high: float
-    has_room: bool
+    bounds_values: bool
 
 
-def improve(
-    level: Level, start: Array, target: Target, checkpoint: Callable[[], object]
-) -> tuple[Array, float]:
-    """The level's coefficients, from those of the coarser levels; and the residual's norm."""
-    residual = _residual(level, start, target)
-    # The first guess is that the error falls at the wavelet's order. Where it did not, or
-    # fell much faster, the solve is repeated.
+class Fitted(NamedTuple):
+    """A level's coefficients, and the norm of their residual."""
+
+    values: Array
+    residual: float
+
+
+def improve(level: Level, start: Array, target: Target, checkpoint: Checkpoint) -> Fitted:
+    """Fit a correction to ``start``, which holds the coefficients from the coarser levels."""
+    residual, least = _residual(level, start, target), level.weights.least_damping
+    # The first guess is that the error falls at the wavelet's order. A firmer one would keep
+    # itself in place, by leaving a residual that calls for it.
     damping = _damping(level, residual, target.mask, expected=0.5**level.basis.wavelet.order)
     # Nearly resolved functions all end at the least damping, whose factor they can share.
-    if damping.max(initial=0) <= _NEARLY_LEAST * level.least_damping:
-        damping[:] = level.least_damping
+    if damping.max(initial=0) <= _NEARLY_LEAST * least:
+        damping[:] = least
     restraint = np.zeros(len(level.strip))
-    before = start.take(level.strip.indices)
-    low, high = np.minimum(before, target.low), np.maximum(before, target.high)
     for _ in range(_ATTEMPTS):
         values = level.correction(start, residual, damping, checkpoint)
         values += start
         left = _residual(level, values, target)
-        wanted, after = _damping(level, left, target.mask), values.take(level.strip.indices)
-        if target.has_room:
-            escaped = _overshooting(level, values, target)
+        wanted = _damping(level, left, target.mask)
+        if target.bounds_values:
+            excessive = _overshooting(level, values, target)
         else:
-            escaped = (after < low - 0.1) | (after > high + 0.1)
-        if not level.finest:
-            escaped &= wanted > _SLIGHT
-        if escaped.any():
-            near = level.spread_maximum(escaped)
-            restraint[near] = np.clip(100 * damping[near], 1e-6, _MOST_RESTRAINT)
+            excessive = _straying(level, values, start, target)
+        if not level.finest:  # a resolved f may truly rise that far, and the next level needs it
+            excessive &= wanted > _SLIGHT
+        if excessive.any():
+            near = level.spread_maximum(excessive)  # or its neighbours would take its place
+            restraint[near] = np.clip(100 * damping[near], *_FOR_OVERSHOOT)
         used, damping = damping, np.maximum(restraint, wanted)
         if np.all((damping <= _CLOSE_ENOUGH * used) & (used <= _CLOSE_ENOUGH * damping)):
             break
-
-    # A large correction can feel even a slight damping. Further passes remove that bias.
-    norm = float(np.linalg.norm(left))
-    for _ in range(_ATTEMPTS):
-        felt = level.damping_energy(np.minimum(used, _SLIGHT), after - before)
-        if felt <= max(0.05 * norm**2, _ROUNDING * values.size):
-            break
-        used = np.where(used > level.least_damping, used, level.faint_damping)
-        better = values + level.correction(values, left, used, checkpoint)
-        if level.finest and _overshooting(level, better, target).any():
-            break
-        values, before, after = better, after, better.take(level.strip.indices)
-        left = _residual(level, values, target)
-        norm = float(np.linalg.norm(left))
-    return values, norm
+    return _without_bias(level, start, values, left, used, target, checkpoint)
 
 
-def without_start(
-    level: Level, target: Target, checkpoint: Callable[[], object]
-) -> tuple[Array, float] | None:
+def without_start(level: Level, target: Target, checkpoint: Checkpoint) -> Fitted | None:
     """As `improve`, if f is so well resolved that no start would make a difference."""
-    damping = np.full(len(level.strip), level.least_damping)
+    damping = np.full(len(level.strip), level.weights.least_damping)
     values = level.correction(np.zeros(level.basis.n), target.samples, damping, checkpoint)
     left = _residual(level, values, target)
-    pull = level.pull(_damping(level, left, target.mask), checkpoint)
-    if pull.max(where=level.sampled.take(level.strip.indices), initial=0) > _NEGLIGIBLE_PULL:
+    sensitivity = level.sensitivity(_damping(level, left, target.mask), checkpoint)
+    sampled = level.sampled.take(level.strip.indices)
+    if sensitivity.max(where=sampled, initial=0) > _NEGLIGIBLE_SENSITIVITY:
         return None
-    # The second pass removes the damping's bias, and the rounding errors of the first.
-    if level.finest:
+    if level.finest:  # a second pass removes the damping's bias, and the first one's rounding
         values += level.correction(values, left, damping, checkpoint)
         left = _residual(level, values, target)
-    return (
-        None
-        if _overshooting(level, values, target).any()
-        else (values, float(np.linalg.norm(left)))
-    )
+    if _overshooting(level, values, target).any():
+        return None
+    return Fitted(values, float(np.linalg.norm(left)))
+
+
+def _without_bias(
+    level: Level,
+    start: Array,
+    values: Array,
+    left: Array,
+    damping: Array,
+    target: Target,
+    checkpoint: Checkpoint,
+) -> Fitted:
+    """Correct the fit again while its last step was so large that a slight damping biased it."""
+    strip, weights = level.strip.indices, level.weights
+    for _ in range(_ATTEMPTS):
+        step = values.take(strip) - start.take(strip)
+        bias = level.damping_energy(np.minimum(damping, _SLIGHT), step)
+        if bias <= max(0.05 * float(np.vdot(left, left)), _ROUNDING * values.size):
+            break
+        damping = np.where(damping > weights.least_damping, damping, weights.faint_damping)
+        better = values + level.correction(values, left, damping, checkpoint)
+        if level.finest and _overshooting(level, better, target).any():
+            break
+        start, values, left = values, better, _residual(level, better, target)
+    return Fitted(values, float(np.linalg.norm(left)))
 
 
 def _overshooting(level: Level, values: Array, target: Target) -> Array:
@@ -120,6 +131,16 @@ def _overshooting(level: Level, values: Array, target: Target) -> Array:
     return suspects
 
 
+def _straying(level: Level, values: Array, start: Array, target: Target) -> Array:
+    """Marks the coefficients of the strip that lie beyond both the bounds and their start.
+
+    Damping draws a coefficient to its start, so it cannot mend one that began out of bounds.
+    """
+    before, after = start.take(level.strip.indices), values.take(level.strip.indices)
+    low, high = np.minimum(before, target.low), np.maximum(before, target.high)
+    return (after < low - 0.1) | (after > high + 0.1)
+
+
 def _residual(level: Level, values: Array, target: Target) -> Array:
     residual = level.basis.synthesise(values)
     np.subtract(target.samples, residual, out=residual)
@@ -128,11 +149,16 @@ def _residual(level: Level, values: Array, target: Target) -> Array:
 
 
 def _damping(level: Level, residual: Array, mask: Array, expected: float = 1.0) -> Array:
+    """The squared noise round each function of the strip, as a power of ten.
+
+    Rounding lets other functions use the same factor. The nearby peak catches a jump. The
+    overall level and the neighbours' catch noise that a few samples have fitted exactly.
+    """
+    least = level.weights.least_damping
     overall = float(np.vdot(residual, residual)) / np.count_nonzero(mask)
     local = (_PEAK_TO_NOISE * level.strip.peaks(residual)) ** 2
     noise = expected**2 * np.maximum(local, overall)
-    if noise.max(initial=0) <= level.least_damping:
-        return np.full(len(noise), level.least_damping)
-    noise = np.maximum(level.spread_maximum(noise), level.least_damping)
-    rounded = _STEP ** np.round(np.log(noise) / np.log(_STEP))
-    return np.clip(rounded, level.least_damping, _MOST_DAMPING)
+    if noise.max(initial=0) <= least:
+        return np.full(len(noise), least)
+    noise = np.maximum(level.spread_maximum(noise), least)
+    return np.maximum(10.0 ** np.round(np.log10(noise)), least)

@@ -23,22 +23,19 @@ from ..._splines.continuation import continued, faded
 from ..._wavelets import Wavelet
 from ..._wavelets.filters import cdf_dual, cdf_primal
 
-_BASE_N = 32
+# The base level is the first from this n on with so many free cells across the gap. On a coarser
+# one the extension would have to turn too sharply.
+_BASE_N, _FREE_CELLS = 32, 6
 _LARGEST_BASE_N = {1: 4096, 2: 128, 3: 32}
-_FREE_CELLS = 6  # that the base level should have across the gap
 # A level that changes a coefficient by this much shows that the one before had not resolved f.
 # Up to this size it then becomes the base level.
 _UNRESOLVED, _MOST_UNKNOWNS_AGAIN = 0.05, 64**2
-
-# Multiples of the largest |f|. Coefficients are flattened from the first on, to stay below the
-# second. A Daubechies expansion can exceed its coefficients; a spline cannot.
-_FLATTENED_FROM, _LATEST_FLATTENING = 1.0, 2.4
-_BOUND = {"cdf": 2.95, "db": 2.8}
-_TENSION_FROM = {"cdf": 2.6, "db": 2.2}
+# In multiples of the largest |f|. A Daubechies expansion can exceed its coefficients.
+_CEILING = {"cdf": 2.6, "db": 2.2}
 
 
 class LevelFit(NamedTuple):
-    """A level's coefficients on its window of ``cells``, and which of them shape the domain."""
+    """A level's coefficients on its window of ``cells``, and those that meet the domain."""
 
     n: Shape
     cells: tuple[slice, ...]
@@ -83,12 +80,11 @@ def extended(
         np.copyto(result[fit.cells], fit.values, where=fit.held)
         is_small = change.size <= _MOST_UNKNOWNS_AGAIN
         if change.size <= math.prod(base) or (is_small and np.abs(change).max() > _UNRESOLVED):
-            ceiling = _TENSION_FROM[wavelet.family]
+            ceiling = _CEILING[wavelet.family]
             result = continued(result, held, order, checkpoint, far=far, ceiling=ceiling)
         else:
             cells, values = faded(change, held, checkpoint)
             result.ravel()[cells] += values
-        _flatten(result, held, _BOUND[wavelet.family])
     return result
 
 
@@ -121,21 +117,3 @@ def _subdivision(wavelet: Wavelet, n: int) -> Banded:
         low_pass = np.convolve(cdf_primal(half).values, cdf_dual(half, half).values) / 2
         mask = Taps(np.convolve(mask.values, low_pass), mask.start - len(low_pass) // 2)
     return Banded(mask, 2, n)
-
-
-def _flatten(values: Array, held: Array, ceiling: float) -> None:
-    """Bend the free coefficients back, in place, if they rise above the ceiling.
-
-    Their excess t becomes t − t²/w + t³/3w², and is constant from t = w on. That is how a
-    beam with the least energy meets a ceiling.
-    """
-    heights = np.abs(values)
-    if heights.max() <= ceiling or (peak := heights.max(where=~held, initial=0)) <= ceiling:
-        return
-    floor = np.clip(heights.max(where=held, initial=0), _FLATTENED_FROM, _LATEST_FLATTENING)
-    # The widest bend that brings the peak down to the ceiling.
-    share = (ceiling - floor) / (peak - floor)
-    width = 3 * share if share <= 1 / 3 else 2 / (3 - np.sqrt(12 * share - 3))
-    bent = (heights > floor) & ~held
-    excess = np.minimum((heights[bent] - floor) / (peak - floor) / width, 1)
-    values[bent] *= (floor + (peak - floor) * (width / 3 * (1 - (1 - excess) ** 3))) / heights[bent]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,18 +14,10 @@ from ..._linalg.conjugate_gradients import Iteration, conjugate_gradients
 from ..._linalg.neighbours import grown
 from ..._splines import RunDifferences, SparseForm
 from ..._splines.stencils import stencil_matrix
-from ..._wavelets import Wavelet
 from .gram import Gram
 from .runs import Runs
 from .strip import Strip
-
-# Weights are relative to the diagonal of the Gram matrix. A coarse level only prepares the
-# next, so it can afford to be smoother than the samples ask.
-_COARSE_PENALTY = 1e-3
-_SPLINE_PENALTY = 1e-5
-_LEAST_PENALTY = 1e-9
-_OVERRULED_PER_SAMPLE = 0.02
-_LEAST_DAMPING = 1e-8  # relative to the penalty
+from .weights import coarse_weights, finest_weights
 
 # Conjugate gradients stop when what is left to gain is this share of the squared residual.
 _FINEST_TOLERANCE = 3e-4
@@ -51,27 +42,26 @@ class Level:
         self.finest = finest = on_domain is not None
         self._interior, cut = basis.classify(mask)
         self.sampled = cut | self._interior
-        active = grown(self.sampled, diagonally=len(basis.n) < 3)
+        # Without a layer beyond the samples, a corner's tip would keep a coarser level's error.
+        # In 3-D its diagonal part would double the factor's cost.
+        self.active = grown(self.sampled, diagonally=mask.ndim < 3)
         if on_domain is not None:
-            active |= on_domain
-        self.active = active
-        self.strip = Strip(basis, active & ~self._interior)
+            self.active |= on_domain
+        self.strip = Strip(basis, self.active & ~self._interior)
         rows, neighbours = self.strip.normal_rows(mask), self.strip.neighbours()
-        centre = self.strip.stencil.centre
+        strengths = rows[:, self.strip.stencil.centre] / self._gram.diagonal
 
         self._tolerance = _FINEST_TOLERANCE if finest else _COARSE_TOLERANCE
-        weight = _COARSE_PENALTY
+        self.weights = coarse_weights(basis.wavelet)
         if finest:
-            strengths = rows[:, centre] / self._gram.diagonal
-            weight = _finest_penalty(
-                strengths, int(np.count_nonzero(mask)), basis.wavelet.family == "cdf"
-            )
-        order = basis.wavelet.order if finest else coarse_order(basis.wavelet)
-        self.faint_damping = _faint_damping(basis.wavelet, order) * weight
-        self.least_damping = _LEAST_DAMPING * weight if finest else self.faint_damping
-        runs = Runs(self.strip, neighbours, self._interior, mask, order)
-        runs.add_to_rows(rows, weight * self._gram.diagonal)
-        self._penalty = RunDifferences(runs.indices, weight * self._gram.diagonal)
+            self.weights = finest_weights(basis.wavelet, strengths, int(np.count_nonzero(mask)))
+        penalised = self.strip.members.copy()
+        if mask.ndim == 3:  # a run reaches further than a function, and thickens every separator
+            penalised.put(self.strip.indices, strengths < self.weights.weak)
+        runs = Runs(self.strip, neighbours, self._interior, penalised, mask, self.weights.order)
+        weight = self.weights.penalty * self._gram.diagonal
+        runs.add_to_rows(rows, weight)
+        self._penalty = RunDifferences(runs.indices, weight)
         self._rows, block = _matrices(self.strip, rows, neighbours)
         self._neighbours = block.indices, block.indptr
         self._form = SparseForm(block, self.strip.positions, self.strip.stencil.reach, basis.n)
@@ -79,19 +69,22 @@ class Level:
 
     @property
     def nbytes(self) -> int:
+        """About the memory that the level and its factors hold."""
         matrices = 3 * (self._rows.data.nbytes + self._rows.indices.nbytes)
         return self._interior.nbytes + matrices + len(self._factors) * self._form.factor_bytes
 
     @property
     def factor_bytes(self) -> int:
+        """The memory that one factor of the strip takes."""
         return self._form.factor_bytes
 
     def damping_energy(self, damping: Array, on_strip: Array) -> float:
+        """What this damping adds to the squared residual, for this change on the strip."""
         return self._gram.diagonal * float(damping @ on_strip**2)
 
-    def pull(self, damping: Array, checkpoint: Callable[[], object]) -> Array:
+    def sensitivity(self, damping: Array, checkpoint: Callable[[], object]) -> Array:
         """The share of a change in the start that this damping would pass on to the strip."""
-        solve = self._factor(np.full(len(damping), self.least_damping), checkpoint)
+        solve = self._factor(np.full(len(damping), self.weights.least_damping), checkpoint)
         return np.abs(solve(damping * self._gram.diagonal))
 
     def spread_maximum(self, on_strip: Array) -> Array:
@@ -154,37 +147,6 @@ class Level:
                 factors = self._factors = {}
             solve = factors[key] = self._form.factorise(damping * self._gram.diagonal, checkpoint)
         return solve
-
-
-def coarse_order(wavelet: Wavelet) -> int:
-    return wavelet.order if wavelet.family == "cdf" else min(wavelet.order, 4)
-
-
-def _faint_damping(wavelet: Wavelet, order: int) -> float:
-    """A damping, relative to the penalty, that is too weak to compete with it.
-
-    The penalty extrapolates across the whole width of a function. The further that is, and the
-    higher its order, the less it resists a change in the outermost functions.
-    """
-    growth = 2**order * math.comb(wavelet._father.width + order, order)
-    return min(_LEAST_DAMPING, 0.02 / growth**2)
-
-
-def _finest_penalty(strengths: Array, samples: int, spline: bool) -> float:
-    """The strongest penalty that keeps the residual near the least-squares optimum.
-
-    A function weaker on the samples than the penalty is overruled by it, and each one lost
-    adds about one sample's share to the squared residual. The faint tails of Daubechies
-    functions need a firmer hold than splines, which they get once samples far outnumber the
-    cut functions. The constants are fitted to the gallery's shapes.
-    """
-    strengths = np.sort(strengths[strengths > 0])
-    allowed = int(_OVERRULED_PER_SAMPLE * samples)
-    weakest_kept = strengths[allowed] if allowed < len(strengths) else np.inf
-    ceiling = _SPLINE_PENALTY
-    if not spline:
-        ceiling *= np.clip(samples / (20 * len(strengths) + 1), 1, 5) ** 3
-    return float(np.clip(0.01 * weakest_kept, _LEAST_PENALTY, ceiling))
 
 
 def _matrices(

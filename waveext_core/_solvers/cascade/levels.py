@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +11,41 @@ from ..._base.errors import LimitError
 from ..._base.types import Array, Shape
 from ..._discrete.basis import ScalingBasis
 from ..._discrete.grid import Grid
+from ..._discrete.setup import Setup
 from ..._domains.cells import entered_cells
 from ..._wavelets.wavelet import MAX_OVERSAMPLING
 from ..base import Job
 from . import cache
 from .level import Level
+from .weights import coarse_order
 from .window import Window, extent_of, window_around
 
 _COARSEST = 4
 _FEWEST_SAMPLES = {1: 256, 2: 64, 3: 16}
 
 
-def level_grids(grid: Grid, base: Shape) -> list[Grid]:
+class Stage(NamedTuple):
+    """One fit of the cascade. It ``has_room`` from the extension's base level on."""
+
+    grid: Grid
+    finest: bool
+    has_room: bool
+
+
+def stages_for(setup: Setup, base: Shape, has_start: bool) -> list[Stage]:
+    """The fits from coarse to fine; only those on the last grid if the job has a start."""
+    grids = [setup.grid] if has_start else _grids(setup.grid, base)
+    stages = [Stage(grid, grid == setup.grid, grid.unknowns >= math.prod(base)) for grid in grids]
+    # The finest fit needs a start that was extrapolated at the coarse order, with room for it.
+    if coarse_order(setup.wavelet) < setup.wavelet.order and (has_start or setup.grid.n == base):
+        stages.insert(-1, Stage(setup.grid, False, True))
+    return stages
+
+
+def _grids(grid: Grid, base: Shape) -> list[Grid]:
     """The grids from coarse to fine, of which one has the size ``base``.
 
-    Coarse levels sample more densely, to see small features of the domain.
+    Coarse levels sample more densely, or they would miss small features of the domain.
     """
     sizes = [grid.n]
     for floor in (base, (_COARSEST,) * grid.ndim):
@@ -62,15 +83,15 @@ class Levels:
         self._job, self._extent = job, extent_of(job.setup.mask)
         edges = [np.linspace(*bounds, n + 1) for bounds, n in zip(grid.box, grid.n, strict=True)]
         self._entered = {grid.n: entered_cells(job.setup.domain, edges)}
-        self._built: dict[tuple[Grid, bool], PlacedLevel | None] = {}
+        self._built: dict[Stage, PlacedLevel | None] = {}
 
-    def on(self, grid: Grid, finest: bool) -> PlacedLevel | None:
-        """The level on this grid, or None if none of its samples is in the domain."""
-        if (grid, finest) not in self._built:
-            self._built[grid, finest] = self._build(grid, finest)
-        return self._built[grid, finest]
+    def of(self, stage: Stage) -> PlacedLevel | None:
+        """The level of this stage, or None if none of its samples is in the domain."""
+        if stage not in self._built:
+            self._built[stage] = self._build(stage.grid, stage.finest)
+        return self._built[stage]
 
-    def functions_on_domain(self, n: Shape) -> Array:
+    def _functions_on_domain(self, n: Shape) -> Array:
         """Marks the functions of a level that are not zero on the domain, between samples too."""
         marked, father = self._cells_on_domain(n), self._job.setup.wavelet._father
         for axis, size in enumerate(n):
@@ -99,7 +120,7 @@ class Levels:
         if not mask.any():
             return None
         build = cache.level_for if job.reuse else Level
-        on_domain = self.functions_on_domain(grid.n)[window.cells]
+        on_domain = self._functions_on_domain(grid.n)[window.cells]
         basis = ScalingBasis(setup.wavelet, window.n, grid.q)
         level = build(basis, mask, on_domain if finest else None)
         # The estimate made beforehand cannot see a boundary that is rough on a fine scale.

@@ -21,12 +21,18 @@ from .window import occupied_span
 class Runs:
     """The runs of order + 1 neighbours along an axis whose differences are penalised.
 
-    They hold a function of the strip, and otherwise only interior ones. Each column of
-    ``indices`` has the flat indices of one run.
+    They hold one of the ``penalised`` functions of the strip, and none that lies beyond it.
+    Each column of ``indices`` has the flat indices of one run.
     """
 
     def __init__(
-        self, strip: Strip, neighbours: Array, interior: Array, mask: Array, order: int
+        self,
+        strip: Strip,
+        neighbours: Array,
+        interior: Array,
+        penalised: Array,
+        mask: Array,
+        order: int,
     ) -> None:
         basis, middle = strip.basis, strip.basis.wavelet.order
         spans, earlier, self._products = _tables(order)
@@ -41,6 +47,7 @@ class Runs:
         first = past_seam + np.arange(-order, 1)[:, None]
         self._used = (spans @ ~(in_strip | interior.take(around)) == 0) & (first >= 0)
         self._used &= first < n - order
+        self._used &= spans @ penalised.take(around) > 0
         # A run is listed once, by its first function in the strip.
         axis, run, member = np.nonzero(self._used & (earlier @ in_strip == 0))
         self.indices = around[axis, run + np.arange(order + 1)[:, None], member].astype(np.intp)

@@ -17,15 +17,14 @@ from ..base import Job, Solution
 from . import cache
 from .damping import Target, improve, without_start
 from .extension import LevelFit, base_n, extended
-from .level import coarse_order
-from .levels import Levels, level_grids
+from .levels import Levels, PlacedLevel, Stage, stages_for
 
-# Coarse levels hold their coefficients to these multiples of the largest |f| and of f's deviation
-# from its mean. A Daubechies expansion can exceed its coefficients; a spline cannot.
-_MAGNITUDE_BOUND = {"cdf": 1.6, "db": 1.15}
-_DEVIATION_BOUND = 3.0
-_FINEST_BOUND = 2.75  # on the fit itself, at the samples' places outside the domain
-# Up to this size the coarse levels take most of the time. Other orders, and 1-D, need them.
+# Multiples of the largest |f|. Where the box has no room for an extension, a fit would swing wide
+# and spoil the next level's start, so its coefficients are bounded. A Daubechies expansion can
+# exceed those. With room, accuracy comes first, and only the fit's own values are bounded.
+_COEFFICIENT_BOUND, _VALUE_BOUND = {"cdf": 1.6, "db": 1.15}, 2.75
+# The levels up to the base take most of a small solve's time, so the last is first tried alone.
+# Other orders, and 1-D, would lose digits that way.
 _MOST_WITHOUT_START, _ORDERS_WITHOUT_START = 64**2, (2, 3, 4)
 
 
@@ -78,45 +77,37 @@ def _fit_real(
     deviation = float(max(samples.max(), -samples.min())) or 1.0
     samples /= deviation
 
-    def target_on(grid: Grid, finest: bool) -> Target:
-        placed, has_room = levels.on(grid, finest), grid.unknowns >= math.prod(base)
-        assert placed is not None
-        bound = _FINEST_BOUND if has_room else _MAGNITUDE_BOUND[wavelet.family]
-        most = math.inf if has_room else _DEVIATION_BOUND
-        low, high = max(-most, (-bound - mean) / deviation), min(most, (bound - mean) / deviation)
-        return Target(samples[placed.window.samples], placed.mask, low, high, has_room)
+    def target_for(stage: Stage, placed: PlacedLevel) -> Target:
+        bound = _VALUE_BOUND if stage.has_room else _COEFFICIENT_BOUND[wavelet.family]
+        low, high = (-bound - mean) / deviation, (bound - mean) / deviation
+        return Target(samples[placed.window.samples], placed.mask, low, high, stage.has_room)
 
     base = base_n(setup)
-    grids = level_grids(setup.grid, base) if start is None else [setup.grid]
-    found = None
+    stages, found = stages_for(setup, base, start is not None), None
     if start is None and setup.grid.ndim > 1 and wavelet.order in _ORDERS_WITHOUT_START:
         most = min(math.prod(base), _MOST_WITHOUT_START)
-        first = [grid for grid in grids if grid.unknowns <= most][-1]
-        if placed := levels.on(first, first == setup.grid):
-            found = without_start(
-                placed.level, target_on(first, first == setup.grid), _reporter(job, grids[0])
-            )
+        first = [stage for stage in stages if stage.grid.unknowns <= most][-1]
+        if placed := levels.of(first):
+            report = _reporter(job, stages[0].grid)
+            found = without_start(placed.level, target_for(first, placed), report)
         if found:
-            grids = grids[grids.index(first) :]
+            stages = stages[stages.index(first) :]
 
-    fits, residual = [], 0.0
-    values = np.zeros(grids[0].n) if start is None else (start - mean) / deviation
-    stages = [(grid, grid == setup.grid) for grid in grids]
-    if coarse_order(wavelet) < wavelet.order and (start is not None or setup.grid.n == base):
-        stages.insert(-1, (setup.grid, False))
-    for grid, finest in stages:
-        report = _reporter(job, grid)
+    fits, residual = {}, 0.0
+    values = np.zeros(stages[0].grid.n) if start is None else (start - mean) / deviation
+    for stage in stages:
+        n, report = stage.grid.n, _reporter(job, stage.grid)
         report()
-        values = refined(values, [wavelet._father] * grid.ndim, grid.n)
-        if (placed := levels.on(grid, finest)) is None:
+        values = refined(values, [wavelet._father] * len(n), n)
+        if (placed := levels.of(stage)) is None:
             continue
-        level, window, _, held = placed
-        part = np.ascontiguousarray(values[window.cells])
-        part, residual = found or improve(level, part, target_on(grid, finest), report)
-        values[window.cells], found = part, None
-        if finest or (grid != setup.grid and grid.unknowns >= math.prod(base)):
-            fits.append(LevelFit(grid.n, window.cells, part * deviation + mean, held))
-    return fits, residual * deviation
+        cells = placed.window.cells
+        part = np.ascontiguousarray(values[cells])
+        part, residual = found or improve(placed.level, part, target_for(stage, placed), report)
+        values[cells], found = part, None
+        if stage.has_room:
+            fits[n] = LevelFit(n, cells, part * deviation + mean, placed.held)
+    return list(fits.values()), residual * deviation
 
 
 def _reporter(job: Job, grid: Grid) -> Callable[[], object]:
