@@ -111,7 +111,9 @@ def _without_bias(
         bias = level.damping_energy(np.minimum(damping, _SLIGHT), step)
         if bias <= max(0.05 * float(np.vdot(left, left)), _ROUNDING * values.size):
             break
-        damping = np.where(damping > weights.least_damping, damping, weights.faint_damping)
+        wanted = np.minimum(damping, _damping(level, left, target.mask))
+        wanted[wanted <= weights.least_damping] = weights.faint_damping
+        damping = np.where(damping > _SLIGHT, damping, wanted)
         better = values + level.correction(values, left, damping, checkpoint)
         if level.finest and _overshooting(level, better, target).any():
             break
