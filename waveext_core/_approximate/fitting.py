@@ -21,7 +21,7 @@ from .._solvers import solver_for
 from .._solvers.base import Job, Solver
 from .advice import better_local_wavelet, better_wavelet, bridging
 from .diagnosis import thin_parts, wrapping
-from .refinement import FIRST_N, error_of, refine_uniformly, solve
+from .refinement import FIRST_N, error_of, limit_reached, refine_uniformly, solve
 
 DEFAULT_TOL = 1e-6
 
@@ -57,11 +57,12 @@ def run(
     bridges = () if is_met or wraps else bridging(method, job, solution, error)
     notes = (*wraps, *bridges, *thin, *solution.notes)
     if tol is not None and error is not None and not is_met:
-        if advise and (advice := better_wavelet(method, job, tol, error.largest_value, fixed_n)):
-            obstacle = f"{obstacle} {advice}"
+        advice = better_wavelet(method, job, tol, error.largest_value, fixed_n) if advise else ""
+        if not advice and obstacle == limit_reached(setup.grid.ndim):
+            advice = 'For a cusp or a peak, try refine="local"; otherwise raise tol, or give n.'
         notes += (
             f"The relative error is about {error.relative:.1e} at n = {max(setup.grid.n)}, above "
-            f"tol = {tol:g}; it is largest at {place(error.where)}. {obstacle}",
+            f"tol = {tol:g}; it is largest at {place(error.where)}. {obstacle} {advice}".rstrip(),
         )
     job.progress(1.0, "Done")
     samples = int(np.count_nonzero(setup.mask))

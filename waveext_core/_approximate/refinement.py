@@ -85,10 +85,11 @@ def refine_uniformly(method: Solver, job: Job, tol: float) -> tuple[Attempt, str
             return best, obstacle
         before = step
         job = replace(job, setup=job.setup.with_n(_doubled(n, axes)), coarser=solution)
-    return best, (
-        f'Refinement stops at n = {last}. For a cusp or a peak, try refine="local"; otherwise '
-        "raise tol, or give n."
-    )
+    return best, limit_reached(job.setup.grid.ndim)
+
+
+def limit_reached(ndim: int) -> str:
+    return f"Refinement stops at n = {_LAST_N[ndim]}."
 
 
 def _own_obstacle(job: Job, best: Attempt, next_seconds: float) -> str | None:

@@ -21,10 +21,11 @@ from .search import (
 
 _TOUCHING = 0.05  # a double root is this small beside the values nearby
 _REACHES = 2.0 ** np.arange(-4, 2)  # in cells, at which those are looked for
+_FAR_REACHES = 2.0 ** np.arange(2, 6)
 _LADDER = 1.3 ** np.arange(-60, 4)  # in steps of the scan, at which a root's neighbours are sought
-# A function that rises from its error faster than this power of the distance has decayed, as
-# exp(−x²) does, rather than vanished.
-_HIGHEST_ORDER = 8
+# In cells from a root, beyond the cluster that it may be.
+_SWINGS = np.arange(1.5, 8, 0.25)
+_DECAYED = 1e-6  # of the error: a function that is still smaller at the last of those has died away
 
 
 def points(function: Searched) -> Array:
@@ -45,14 +46,8 @@ def points(function: Searched) -> Array:
     if not any(function(x).any() for x in lines):
         raise InputError(EVERYWHERE)
     error = 4 * own_error(function)
-    found = [_with_neighbours(function, x, error) for x in lines]
-    roots = np.concatenate(found)
-    beside = _beside(function, roots, _reach(function, roots, error))
-    is_flat = np.abs(beside).max(axis=0, initial=0) < error / 16
-    in_tails = [
-        _is_in_tail(x, abs(function(x)) / error, r) for x, r in zip(lines, found, strict=True)
-    ]
-    doubtful = roots[(is_flat & (is_flat.sum() > 2)) | np.concatenate(in_tails)]
+    roots = np.concatenate([_with_neighbours(function, x, error) for x in lines])
+    doubtful = roots[_is_in_noise(function, roots, error)]
     if len(doubtful):
         warnings.warn(
             f"{len(doubtful)} root(s) between {doubtful[0]:.6g} and {doubtful[-1]:.6g} lie where "
@@ -61,10 +56,6 @@ def points(function: Searched) -> Array:
             ApproximationWarning,
             stacklevel=3,
         )
-        return roots
-    pair = roots[is_flat]  # perhaps one root of high order
-    if len(pair) == 2 and abs(function(np.linspace(pair[0], pair[1], 33))).max() <= error:
-        return np.sort(np.append(roots[~is_flat], pair.mean()))
     return roots
 
 
@@ -84,19 +75,19 @@ def _with_neighbours(function: Searched, x: Array, error: float) -> Array:
     return _on_interval(function, np.union1d(x, closer), error)
 
 
-def _is_in_tail(x: Array, sizes: Array, roots: Array) -> Array:
-    """Whether each root lies where the function, of these sizes in its errors, has died away."""
-    growth, distances = 30, []
-    for level in (1, growth):
-        clear = np.r_[-np.inf, x[sizes > level], np.inf]
-        after = clear.searchsorted(roots)
-        distances.append(np.array([roots - clear[after - 1], clear[after] - roots]))
-    near, far = distances
-    is_wide = near > 8 * np.diff(x).max()
-    is_sudden = is_wide & (far < near * growth ** (1 / _HIGHEST_ORDER))
-    to_ends = np.array([roots - x[0], x[-1] - roots])
-    is_endless = np.isinf(near) & (to_ends > 2 * near[::-1]) & is_wide[::-1]
-    return (is_sudden | is_endless).any(axis=0)
+def _is_in_noise(function: Searched, roots: Array, error: float) -> Array:
+    """Beside a true root, of any order, the fit grows steadily. Its error rises and falls."""
+    steps = _cell(function) * np.outer([-1, 1], _SWINGS)
+    x = (roots[:, None, None] + steps).clip(*function.box[0])
+    values = function(x)
+    is_low = np.logical_and.accumulate((abs(values) < error) & function.domain.contains(x), axis=2)
+    falls = np.diff(values) * np.sign(values[..., :-1]) < 0
+    falls[..., -1] |= abs(values[..., -1]) < _DECAYED * error
+    return (falls & is_low[..., 1:]).any(axis=(1, 2))
+
+
+def _cell(function: Searched) -> Array:
+    return max(widths[0] for _, widths in function._cells())
 
 
 def _on_interval(function: Searched, x: Array, error: float) -> Array:
@@ -124,7 +115,11 @@ def _merged(function: Searched, roots: Array, error: float) -> Array:
     """A fit's error splits a multiple root into a cluster."""
     middles = (roots[1:] + roots[:-1]) / 2
     beside = _beside(function, middles, _reach(function, middles, error))
-    small = np.minimum(error, _TOUCHING * abs(beside).min(axis=0))
+    # A root of high order is flat for many cells, but the error changes sign in each of them.
+    cell = _cell(function)
+    further = [abs(_beside(function, middles, d)).min(axis=0) for d in cell * _FAR_REACHES]
+    further = np.where(np.diff(roots) <= 2 * cell, np.max(further, axis=0), 0)
+    small = np.minimum(error, _TOUCHING * np.maximum(abs(beside).min(axis=0), further))
     cluster = np.cumsum(np.r_[False, abs(function(middles)) > small])[: len(roots)]
     return np.bincount(cluster, roots) / np.bincount(cluster)
 
@@ -140,7 +135,7 @@ def _reach(function: Searched, x: Array, error: float) -> Array:
 
     At any fixed distance there could be another root.
     """
-    reaches = _REACHES * max(widths[0] for _, widths in function._cells())
+    reaches = _REACHES * _cell(function)
     sizes = [abs(_beside(function, x, reach)).min(axis=0) for reach in reaches]
     return reaches[np.minimum(sizes, error / _TOUCHING).argmax(axis=0)]
 

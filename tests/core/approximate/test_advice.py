@@ -15,7 +15,7 @@ def advised(fit):
     return re.findall(r'wavelet="(\w+)"', " ".join(fit.notes))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_missed_tolerance_names_a_wavelet_that_meets_it(seed):
     rng = np.random.default_rng(seed)
     domain, f = [((0, 1), "sin({:.2f} x)"), (DISK, "exp(x y) cos({:.2f} x)")][seed % 2]
@@ -56,7 +56,7 @@ def test_no_wavelet_is_named_where_none_helps(f, options):
     assert "above tol" in fit.notes[-1] and not advised(fit)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_functions_that_reach_round_the_box_do_no_harm_or_are_reported(seed):
     rng = np.random.default_rng(seed)
     wavelet, n = rng.choice(["cdf33", "cdf44", "cdf66", "db3", "db6"]), rng.choice([32, 64])

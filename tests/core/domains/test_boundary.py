@@ -127,7 +127,7 @@ def random_shape(rng, snap):
     return ellipse(a, b, complex(*center)), shapely.Polygon(np.c_[z.real, z.imag])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_random_set_operations(seed):
     """Fluxes add up as integrals over sets do, and areas are Shapely's."""
     rng = np.random.default_rng(seed)

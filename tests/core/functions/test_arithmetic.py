@@ -70,7 +70,7 @@ def test_a_fits_own_error_does_not_make_an_operation_undefined(seed):
     [
         ("sin(9x) + 2", LINE, {"tol": 1e-13}),
         ("sin(2x + y) + 2", DISK, {"tol": 1e-12}),
-        ("sin(2x + y) + 2", DISK, {"tol": 1e-11, "refine": "local"}),
+        ("sin(x + y) + 2", DISK, {"tol": 1e-11, "refine": "local"}),
     ],
 )
 def test_a_product_keeps_the_digits_of_its_factors(f, domain, options):

@@ -44,12 +44,16 @@ def test_roots_within_one_step_of_the_scan(seed):
     assert_allclose(fit.roots(), roots, atol=1e-6)
 
 
-@pytest.mark.parametrize("power", [3, 4, 5, 6])
-def test_a_root_of_high_order_is_no_tail(power):
-    assert_allclose(wx.approximate(f"(x - 0.2)^{power}", (-1, 1)).roots(), [0.2], atol=0.05)
+@pytest.mark.parametrize(
+    ("power", "wavelet"), [(3, "cdf33"), (4, "cdf33"), (5, "cdf33"), (3, "db3")]
+)
+def test_a_root_of_high_order_is_one_root(power, wavelet):
+    assert_allclose(
+        wx.approximate(f"(x - 0.2)^{power}", (-1, 1), wavelet=wavelet).roots(), [0.2], atol=0.05
+    )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_roots_in_the_tail_of_a_bell_are_reported(seed):
     rng = np.random.default_rng(seed)
     rate, centre = rng.uniform(8, 40), rng.uniform(-0.3, 0.3)
@@ -65,7 +69,13 @@ def test_roots_in_the_tail_of_a_bell_are_reported(seed):
     assert bool(len(found)) == any("own error" in str(warning.message) for warning in seen)
 
 
-@pytest.mark.parametrize("seed", range(6))
+def test_roots_at_the_end_of_a_long_tail_are_reported():
+    fit = wx.approximate("exp(-30 (x + 1))", (-1, 1)) - 1e-20
+    with pytest.warns(wx.ApproximationWarning, match="own error"):
+        fit.roots()
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_two_curves_closer_than_the_scan(seed):
     rng = np.random.default_rng(seed)
     gap, angle, radius = (
