@@ -11,10 +11,11 @@ from scipy import ndimage
 from .._base.types import Array
 from .field import Fitter, Report, part_of
 from .gaps import distances, nearest
+from .lattice import LatticeFitter
 from .layout import Layout
 from .roughness import Roughness
 from .rules import ValueRules
-from .uneven import UnevenFitter
+from .uneven import UnevenFitter, is_strongly_uneven
 
 _TURNING_CELLS = 3.0  # cells over which a fill turns to run along a bound
 
@@ -48,8 +49,10 @@ class Filler:
         return nearest(self.known, self._layout)[1]
 
     @cached_property
-    def _fitter(self) -> Fitter | UnevenFitter:
-        return (UnevenFitter if self._layout.is_uneven else Fitter)(self.known, self._layout)
+    def _fitter(self) -> Fitter | LatticeFitter | UnevenFitter:
+        if is_strongly_uneven(self._layout):
+            return UnevenFitter(self.known, self._layout)
+        return (LatticeFitter if self._layout.is_uneven else Fitter)(self.known, self._layout)
 
     def _complex(self, field: Array, report: Report) -> Array:
         real = self._fitter.fit(field.real, part_of(report, 0, 0.5))

@@ -28,7 +28,8 @@ _PLENTY = 200_000  # cells, for which a single trial will do if the gaps are not
 class ErrorBars:
     """For the fields that share a mask.
 
-    ``uncalibrated`` says that the known cells were too few for the trials to be trusted.
+    ``uncalibrated`` says that the known cells were too few for the trials to be trusted,
+    or lay too nearly in one line or plane.
     """
 
     def __init__(self, filler: Filler, layout: Layout, rules: ValueRules) -> None:
@@ -42,7 +43,9 @@ class ErrorBars:
         if self._rules.classes or np.count_nonzero(known) < 3:
             self.uncalibrated |= not self._rules.classes
             return std
-        sample = data[known].astype(fitted.dtype)
+        # Fits are in double precision, even of long doubles.
+        data = data.astype(fitted.dtype, copy=False)
+        sample = data[known]
         size = turn or float(np.abs(sample / 2 - sample[0] / 2).max()) or 1.0
 
         def scaled(values: Array) -> Array:
@@ -58,7 +61,7 @@ class ErrorBars:
         for count, (trial, cells) in enumerate(self._trials):
             share = 1 / len(self._trials)
             fit = trial.fit(data, part_of(report, count * share, share), like=self._filler)
-            error = fit.reshape(-1)[cells] / size - data.reshape(-1)[cells].astype(fit.dtype) / size
+            error = fit.reshape(-1)[cells] / size - data.reshape(-1)[cells] / size
             errors.append(np.abs(wrapped(error, 1) if turn else error))
             rows.append(predictors(trial, fit, cells))
         tried, real = (
@@ -72,7 +75,13 @@ class ErrorBars:
         given = scaled(sample)
         spread = np.hypot(given.std(), np.abs(scaled(fitted[wanted]) - given.mean()))
         spread /= 2 * math.pi if turn else 1
-        std[wanted] = size * standard_errors(tried, np.concatenate(errors), real, spread)
+        found = standard_errors(tried, np.concatenate(errors), real, spread)
+        if (unprobed := _off_the_data(known, wanted)).any():
+            # The field may vary as much across the known cells as it does along them.
+            nearby = real.near_spread / (2 * math.pi if turn else 1)
+            found[unprobed] = np.maximum(found, nearby)[unprobed]
+            self.uncalibrated |= bool(unprobed.mean() > 0.5)
+        std[wanted] = size * found
         return std
 
     @cached_property
@@ -92,6 +101,21 @@ class ErrorBars:
             cells = thinned(np.sort(hidden), _MOST_SAMPLES)
             trials.append((Filler(left, self._layout, self._rules), cells))
         return trials
+
+
+def _off_the_data(known: Array, wanted: Array) -> Array:
+    """Marks the wanted cells that lie far out in a direction in which the known ones are thin.
+
+    If those make up one row, say, a trial can only tell how well the fill does along that row.
+    """
+    cells = np.array(np.unravel_index(thinned(np.flatnonzero(known), _MOST_SAMPLES), known.shape))
+    centre = cells.mean(axis=1, keepdims=True)
+    directions = np.linalg.eigh((cells - centre) @ (cells - centre).T)[1].T
+    thickness = np.ptp(directions @ cells, axis=1, keepdims=True)
+    limits = _FURTHEST / 2 * thickness + 0.5  # trials hide half the thickness at most
+    if (limits >= np.abs(directions) @ np.reshape(known.shape, (-1, 1))).all():
+        return np.zeros(np.count_nonzero(wanted), bool)
+    return (np.abs(directions @ (np.array(wanted.nonzero()) - centre)) > limits).any(axis=0)
 
 
 def _under_copies(known: Array, depth: float, random: np.random.Generator) -> Array:

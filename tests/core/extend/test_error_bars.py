@@ -81,3 +81,26 @@ def test_the_interval_score_is_least_for_the_true_deviation():
     errors = np.random.default_rng(0).normal(size=20_000)
     low, true, high = (uncertainty.interval_score(errors, np.array(s)) for s in (0.8, 1, 1.25))
     assert true < min(low, high)
+
+
+@pytest.mark.parametrize("kind", ["row", "two columns", "diagonal", "plane"])
+def test_known_cells_in_one_line_or_plane_give_wide_bars_and_a_warning(kind):
+    cells = np.indices((8, 8, 8) if kind == "plane" else (48, 48))
+    truth = np.sin((7 * cells[0] + 5 * cells[1] + 2 * cells[-1]) / len(cells[0]))
+    known = {
+        "two columns": cells[1] // 2 == 10,
+        "diagonal": cells[0] == cells[1],
+    }.get(kind, cells[0] == 3)
+    with pytest.warns(wx.ApproximationWarning):
+        filled, std = wx.extend(truth, known=known, return_std=True)
+    assert np.mean((abs(filled - truth) <= 1.96 * std)[~known]) > 0.7
+
+
+@pytest.mark.parametrize("dtype", [np.longdouble, np.clongdouble, np.float16])
+@pytest.mark.parametrize("coordinates", [None, {0: np.geomspace(1, 9, 400)}])
+def test_error_bars_of_other_precisions_are_those_of_doubles(dtype, coordinates):
+    values = np.random.default_rng(0).normal(size=400).cumsum().astype(np.float16)
+    options = {"known": np.arange(400) % 5 != 2, "return_std": True, "coordinates": coordinates}
+    double = complex if dtype is np.clongdouble else float
+    expected = wx.extend(values.astype(double), **options)[1]
+    np.testing.assert_allclose(wx.extend(values.astype(dtype), **options)[1], expected, rtol=1e-2)
