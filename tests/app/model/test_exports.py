@@ -41,7 +41,7 @@ def run(script):
 @pytest.mark.parametrize(
     "query",
     [
-        "domain=two intervals&function=exp(i x)&wavelet=db3",
+        "domain=two intervals&function=exp(i x)&wavelet=db3&n=32",
         "domain=interval&strokes=nYAcA.agAkA",
         "domain=crescent&solver=reduced-az&weights=1,0.1&dual=long",
         "domain=L&solver=svd&basis=scaling",
