@@ -256,6 +256,7 @@ class State:
         scope="domain",
         label="Variable",
         explanation="The column or band to show. The download has them all filled.",
+        width="medium",
     )
     smoothing: float | None = problem_setting(
         None,
@@ -327,7 +328,7 @@ class State:
         scope="domain",
         label="Wrap",
         explanation="The axes whose two ends meet, as longitude does round the globe.",
-        width="short",
+        width="narrow",
         arguments=("periodic",),
     )
     spacing: float | None = setting(

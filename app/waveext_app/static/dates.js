@@ -7,7 +7,7 @@ const STEPS = [
   ...[1, 2, 4, 7, 14].map((count) => count * DAY),
 ]
 const MONTHS = [1, 2, 3, 6, ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].map((n) => 12 * n)]
-const MOST_TICKS = 5
+const MOST_TICKS = 6
 
 const to_time = (at, [zero, one]) => Math.round(((at - zero) / (one - zero)) * DAY)
 const from_time = (time, [zero, one]) => zero + (time / DAY) * (one - zero)

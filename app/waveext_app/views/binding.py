@@ -13,6 +13,7 @@ from ..work.store import Store
 from . import parts
 from .parts import Widget
 
+_NONE = "<None>"  # stands for None in a list, which the browser would show as blank
 _REPEAT_SECONDS = 0.3  # changes of a slider that follow sooner come from a key that is held down
 
 
@@ -34,7 +35,8 @@ def bind(
         if choices is not None:
             labels = dict(choices())
             labels.setdefault(value, str(value))
-            options = {label: option for option, label in labels.items()}
+            options = {label: _NONE if key is None else key for key, label in labels.items()}
+            value = _NONE if value is None else value
         showing = True
         try:
             parts.show_value(widget, value, options)
@@ -44,7 +46,7 @@ def bind(
     def entered(event: Any) -> None:
         if not showing:
             with store.changing():  # so that it is put right, should nothing come of it
-                write(event.new)
+                write(None if choices and event.new == _NONE else event.new)
 
     store.watch(render)
     widget.param.watch(entered, "value")

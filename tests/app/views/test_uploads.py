@@ -62,6 +62,7 @@ def test_a_dated_table_is_shown_with_its_names_and_filled_whole(screen):
     x, shown = screen.curve("extension")
     measured = np.isin(np.rint(x - 19763), DAYS)  # 2024-02-10; the rows lie at their dates
     assert_allclose(shown[measured], 100 + 3 * np.rint(x - 19763)[measured], atol=1e-6)
+    assert np.isnan(shown[abs(x - 19763 - 24.5) < 3]).all()  # no row is there
     screen.set("Bounds", "0, inf")  # not meant for the air, which is below 0
     pd.testing.assert_frame_equal(pd.read_csv(download(screen)), TRUTH)
     for condition in ("x > 2024-03-01", "date >= 2024/3/1 12:00"):

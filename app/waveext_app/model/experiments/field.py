@@ -32,6 +32,7 @@ MAX_CELLS = 2**20
 _SECONDS_PER_CELL = 2e-6
 _MAX_OUTLINE_EDGES = 6000
 _FEWEST_CELLS = 64
+_REACH = 1.5  # usual steps from its centre, up to which a row of a series is drawn
 _MOST_SHOWN = {1: 2**14, 2: 2**10, 3: 2**7}  # even cells along an axis, to draw uneven ones
 
 Pad = tuple[tuple[int, int], ...]
@@ -255,7 +256,9 @@ def known_region(field: Field) -> Domain:
     gaps = np.isnan(field.values)
     if gaps.all():
         raise InputError(f"In {field.name}, every cell is missing. Check No-data.", "file")
-    return _region(~gaps, field.coordinates, field.bounds) if gaps.any() else Box(field.bounds)
+    if not gaps.any() and all(axis.is_even for axis in field.axes):
+        return Box(field.bounds)
+    return _region(~gaps, field.coordinates, field.bounds)
 
 
 def _region(cells: Array, centres: Sequence[Array], box: Bounds) -> Domain:
@@ -272,6 +275,13 @@ def _region(cells: Array, centres: Sequence[Array], box: Bounds) -> Domain:
 
 
 def _nearest(cells: Array, centres: Sequence[Array], axes: Sequence[Array]) -> Array:
+    """Where rows are absent from a series, the result is NaN or false."""
     walls = ((line[1:] + line[:-1]) / 2 for line in centres)
-    indices = (own.searchsorted(line, "right") for own, line in zip(walls, axes, strict=True))
-    return cells[np.ix_(*indices)]
+    indices = [own.searchsorted(line, "right") for own, line in zip(walls, axes, strict=True)]
+    found = cells[np.ix_(*indices)]
+    if len(centres) > 1 or len(centres[0]) < 3:
+        return found
+    steps = np.pad(np.diff(centres[0]), 1, "edge")
+    reach = _REACH * np.maximum(np.minimum(steps[:-1], steps[1:]), np.median(steps))
+    is_near = np.abs(axes[0] - centres[0][indices[0]]) <= reach[indices[0]]
+    return found & is_near if found.dtype == bool else np.where(is_near, found, np.nan)

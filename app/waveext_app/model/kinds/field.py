@@ -153,7 +153,7 @@ class FieldKind(Kind[FieldOutcome]):
         cells = " × ".join(str(field.data.shape[k]) for k in field.order)
         notes = [*self._notes, *data.left_out(self._file_name(False), any(self.state.pad))]
         if len(data.fields) > 1:
-            notes.append(f"The download has all {len(data.fields)} filled.")
+            notes.append("The download has every variable filled.")
             if self.state.bounds:
                 notes.append("Bounds hold for those whose values keep to them.")
         credit = SAMPLES.get(self.state.domain, ("", "", ""))[2]
