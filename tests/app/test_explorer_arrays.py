@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import waveext_core as wx
@@ -63,6 +64,15 @@ def test_xarray_keeps_its_coordinates_and_labels(explorer, dims):
     np.testing.assert_allclose(explorer.filled.transpose("lat", "lon"), PLANE, atol=0.02)
     with pytest.raises(wx.InputError, match=r"Pass one.*'sst'"):
         explorer.update(array.to_dataset())
+
+
+def test_tables_come_back_as_extend_gives_them(explorer):
+    days = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.arange(20) ** 2, "D")
+    table = pd.DataFrame({"a": HOLED[4], "who": "me", "b": -900 * HOLED[5], "n": range(20)}, days)
+    explorer.update(table)
+    pd.testing.assert_frame_equal(explorer.filled, wx.extend(table))
+    explorer.update(table.b)
+    pd.testing.assert_series_equal(explorer.filled, wx.extend(table.b))
 
 
 def test_odd_coordinates_are_pointed_out(explorer):

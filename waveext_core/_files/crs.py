@@ -123,13 +123,25 @@ def from_grid_mapping(mapping: Mapping[str, Any], x_units: Any) -> str | None:
 
     GDAL reads them from a small file of our own making, and never sees the user's.
     """
-    if wkt := mapping.get("crs_wkt") or mapping.get("spatial_ref"):
-        return str(wkt)
     try:
         netcdf, rasterio = library("netCDF4"), library("rasterio")
     except InputError:
         return None
-    attributes = {key: value for key, value in mapping.items() if not key.startswith("_")}
+    # GDAL would take other text for the name of a file, or for an address.
+    for text in (str(mapping.get(key, "")).strip() for key in ("crs_wkt", "spatial_ref")):
+        with rasterio.Env(), contextlib.suppress(ValueError):
+            is_code = re.fullmatch(r"EPSG:\d+", text, re.IGNORECASE)
+            return checked_crs(text, None) if is_code else rasterio.CRS.from_wkt(text).to_wkt()
+    attributes = {
+        key: value
+        for key, value in mapping.items()
+        if not key.startswith("_")
+        and (not isinstance(value, str) or re.fullmatch(r"[\w +,.-]*", value))
+    }
+    if "grid_mapping_name" not in attributes:
+        return None
+    for key in ("crs_wkt", "spatial_ref", "srid"):
+        attributes.pop(key, None)
     for key in {"false_easting", "false_northing"} & set(attributes):  # in the unit of x
         with contextlib.suppress(TypeError, ValueError):
             attributes[key] = float(attributes[key]) * (_size(x_units, _METRES) or 1)

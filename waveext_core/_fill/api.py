@@ -82,7 +82,7 @@ def extend(
         The unit of values that wrap round, such as wind directions.
     classes
         Whether the values are codes, so that a gap takes the nearest known one. By default
-        booleans, categories and CF flags are.
+        booleans, categories, CF flags and whole numbers with a name such as "sky_code" are.
     return_fit
         Also return the `Approximation` of a single field. Its coordinates are the indices of
         ``values``, so ``fit(i, j)`` is what cell ``[i, j]`` is filled with.

@@ -77,6 +77,16 @@ def test_projected_axes_in_any_unit_and_any_form_of_grid_mapping(extend, units, 
     assert_allclose(np.ravel(place), [4e5, 55e5], atol=0.01)
 
 
+def test_a_coordinate_system_cannot_name_a_file(extend):
+    Path("private.prj").write_text(rasterio.CRS.from_epsg(2056).to_wkt())
+    utm_netcdf(HOLED, "m", 1)
+    with netCDF4.Dataset("in.nc", "r+") as file:
+        file["map"].crs_wkt = file["map"].spatial_ref = "private.prj"
+    extend("in.nc out.tif")
+    with rasterio.open("out.tif") as out:
+        assert out.crs.to_dict()["zone"] == 32
+
+
 def test_an_outline_on_axes_in_kilometres(extend):
     utm_netcdf(SLOPE + 99 * GAP, "km", 1e3)
     xs, ys = 4e5 + np.array([6500, 9500, 9500, 6500]), 55e5 + np.array([2500, 2500, 5500, 5500])
