@@ -117,8 +117,8 @@ def _merged(function: Searched, roots: Array, error: float) -> Array:
     beside = _beside(function, middles, _reach(function, middles, error))
     # A root of high order is flat for many cells, but the error changes sign in each of them.
     cell = _cell(function)
-    further = [abs(_beside(function, middles, d)).min(axis=0) for d in cell * _FAR_REACHES]
-    further = np.where(np.diff(roots) <= 2 * cell, np.max(further, axis=0), 0)
+    sizes = [abs(_beside(function, middles, d)).min(axis=0) for d in cell * _FAR_REACHES]
+    further = np.where(np.diff(roots) <= 2 * cell, np.max(sizes, axis=0), 0)
     small = np.minimum(error, _TOUCHING * np.maximum(abs(beside).min(axis=0), further))
     cluster = np.cumsum(np.r_[False, abs(function(middles)) > small])[: len(roots)]
     return np.bincount(cluster, roots) / np.bincount(cluster)
