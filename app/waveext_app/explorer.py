@@ -15,14 +15,7 @@ from panel.viewable import Viewable, Viewer
 
 from waveext_core import Approximation, Domain, InputError, solvers
 
-from .engine import (
-    BoxFunction,
-    Sampler,
-    checked_box,
-    checked_choice,
-    checked_domain,
-    own_solver,
-)
+from .engine import BoxFunction, Sampler, Setup, own_solver
 from .model import link
 from .model.arrays import array_entry, is_array
 from .model.domains import with_domain
@@ -132,7 +125,11 @@ class Explorer(Viewer):
         The names are "approximation", "extension", "coefficients", "timing", "figures" and
         "controls", and for whole tabs "fit", "compare", "az", "levels", "calculus" and "wavelets".
         """
-        name, store = checked_choice(name, VIEWS, "view"), self._store
+        store, name = self._store, str(name).strip().lower()
+        if name not in VIEWS:
+            raise InputError(
+                f"Unknown view {name[:40]!r}. Choose one of {', '.join(VIEWS)}.", "view"
+            )
         if name == "compare" and store.state.pinned is None:
             store.update(pinned=store.state.problem())
         return self._display(single_view(store, name))
@@ -204,7 +201,8 @@ def _with_domain(state: State, library: Library, f: Any, domain: Any, box: Any) 
         if named.dimension != state.dimension and named.domain not in (INEQUALITY, POINTS):
             state = state.in_dimension(named.dimension)
         return with_domain(state, library, named.domain)
-    entry = Entry("From Python", checked_domain(domain), checked_box(box, domain))
+    setup = Setup.checked(domain, wavelet=State.wavelet, n=State.n, box=box)
+    entry = Entry("From Python", setup.domain, setup.grid.box)
     return with_domain(state, library, library.add(entry))
 
 

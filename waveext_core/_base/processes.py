@@ -37,7 +37,7 @@ class WorkerStartError(WorkerError):
     """No process could be started."""
 
 
-class WorkerTimeoutError(WorkerError):
+class WorkerTimeoutError(WorkerError, TimeoutError):
     """The call ran past its time limit, and was stopped."""
 
 

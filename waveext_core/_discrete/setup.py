@@ -16,7 +16,7 @@ from .._domains import Domain, DomainLike
 from .._wavelets import Wavelet
 from . import arguments as arguments
 from .basis import ScalingBasis
-from .grid import Grid, inside
+from .grid import Grid, inside, points_where
 from .room import n_with_room
 
 Weights = str | Sequence[float] | None
@@ -71,6 +71,10 @@ class Setup:
         projection = arguments.checked_choice(projection, ("discrete", "continuous"), "projection")
         outside = arguments.checked_choice(outside, ("smooth", "compact"), "outside")
         return cls(domain, chosen, grid, weights, basis, projection, dual, outside)
+
+    def sample_points(self) -> list[Array]:
+        """The coordinates of the samples in the domain, an array for each axis."""
+        return points_where(self.mask, self.grid.axes())
 
     def with_n(self, n: Shape) -> Setup:
         return replace(self, grid=replace(self.grid, n=n))

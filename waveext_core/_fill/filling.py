@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.types import Array
+from .._base.types import Array, Bounds
+from .._domains import Domain
 from .._functions.approximation import Approximation
 from .._labels.field import Field, Index
 from .._labels.notes import Doubt
@@ -86,11 +87,13 @@ class Filling:
         assert fit is not None
         return result, fit
 
-    def result_and_picture(self, known: Array) -> tuple[Result, Approximation]:
+    def result_and_picture(
+        self, known: Array, box: Bounds, domain: Domain
+    ) -> tuple[Result, Approximation]:
         """For a single field or stack; see `upright_fit`."""
         started = time.perf_counter()
         (result,) = self.results(keep_fit=True)
-        return result, upright_fit(result, known, started)
+        return result, upright_fit(result, known, box, domain, started)
 
     def blocks(self) -> Iterator[tuple[int, Index, Array]]:
         error = len(self.plans)

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Bounds
+from .._domains import Domain
 from .._extend.spline import as_approximation
-from .._functions.approximation import Approximation
+from .._functions.approximation import Approximation, moved
 from .arguments import Options, checked_layout
 from .execution import Result
 
 
-def upright_fit(result: Result, known: Array, started: float) -> Approximation:
-    """A spline through the fit of every layer. Its coordinates count even cells over the bounds.
+def upright_fit(
+    result: Result, known: Array, box: Bounds, domain: Domain, started: float
+) -> Approximation:
+    """A spline through the fit of every layer, for a field whose cells cover ``box``.
 
-    ``known`` is upright and padded, like the values of the plan's output.
+    ``known`` is upright and padded, like the values of the plan's output. ``domain`` shows it.
     """
     plan, output = result.plan, result.plan.output
     assert result.fitted is not None
@@ -30,7 +33,11 @@ def upright_fit(result: Result, known: Array, started: float) -> Approximation:
             fitted = _evenly(fitted, number, output.coordinates[number], output.bounds[number])
     fit = as_approximation(fitted, fitted, known, layout, started)
     fit.residual = residual
-    return fit
+    spans = [  # the spline's own coordinates count cells
+        (low + (high - low) * (start + 0.5) / count, low + (high - low) * (end + 0.5) / count)
+        for (low, high), count, (start, end) in zip(box, fitted.shape, fit.box, strict=True)
+    ]
+    return moved(fit, tuple(spans), domain)
 
 
 def _evenly(values: Array, axis: int, centres: Array, ends: tuple[float, float]) -> Array:

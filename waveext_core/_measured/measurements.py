@@ -23,6 +23,7 @@ from .._fill.filling import Filling
 from .._fill.from_arrays import Adapted
 from .._labels.axis import picture_axes
 from .._labels.field import Field, with_gaps
+from .._labels.notes import ChoiceError
 from .output import Output
 
 
@@ -35,7 +36,9 @@ class Measurements:
 
     SUFFIXES: ClassVar = FIELD_SUFFIXES
     CHOICES: ClassVar = OPTIONS  # of the options that settle how a file is read
-    Scattered: ClassVar = ScatteredError  # what `read` raises for a file that is a `Survey`
+    # What `read` raises for a file that needs an option, and for one that is a `Survey`.
+    Ambiguous = ChoiceError
+    Scattered = ScatteredError
 
     @classmethod
     def read(cls, file: FileOrBytes, name: str | None = None, **options: Any) -> Measurements:
@@ -59,9 +62,13 @@ class Measurements:
         each = zip(adapted.fields, adapted.options, strict=True)
         return cls([_in_memory(field, options) for field, options in each], adapted)
 
+    def filling(self, options: Sequence[Options]) -> Filling:
+        """The plans for the fields, each with its own options."""
+        return Filling(self.fields, options)
+
     def output(self, options: Sequence[Options]) -> Output:
-        """The fields filled, each with its own options. The work is done when it is written."""
-        return Output.of(Filling(self.fields, options))
+        """The fields filled. The work is done when it is written."""
+        return Output.of(self.filling(options))
 
     def left_out(self, name: str, padded: bool) -> list[str]:
         """Notes on what the data's own file held, and an output of this name will not."""
@@ -73,7 +80,7 @@ class Measurements:
         assert self.adapted is not None
         results = [
             Result(plan, [filled[k]], None) if k in filled else fill_whole(plan)
-            for k, plan in enumerate(Filling(self.fields, options).plans)
+            for k, plan in enumerate(self.filling(options).plans)
         ]
         return self.adapted.rebuild(results)[0]
 

@@ -16,7 +16,7 @@ from scipy.sparse import linalg
 
 from waveext_core import Approximation, Domain
 
-from ..engine import Array, Record, Sampler, Setup, off_grid_error, points_where, suitesparse
+from ..engine import Array, Record, Sampler, Setup, off_grid_error, suitesparse
 
 # Relative to the largest diagonal entry; the normal matrix is singular without it.
 _SHIFT = 1e-12
@@ -38,7 +38,7 @@ def least_squares(
     rows = reduce(lambda a, b: sparse.kron(a, b, format="csr"), factors)[setup.mask.ravel()]
     used = np.bincount(rows.indices, minlength=setup.grid.unknowns) > 0
     matrix = rows.tocsc()[:, used]
-    samples = f(*points_where(setup.mask, setup.grid.axes()))
+    samples = f(*setup.sample_points())
     values = np.zeros(setup.grid.n)
     values.ravel()[used] = solution = method(matrix, samples)
     residual = float(np.linalg.norm(matrix @ solution - samples))
@@ -79,7 +79,7 @@ def scaled_lsmr(matrix: sparse.csc_array, samples: Array, residual: float) -> Ar
 
 def fitpack(f: Sampler, setup: Setup) -> Outcome:
     """Splines of the same degree on the same knots, over the samples' own bounding box."""
-    points = points_where(setup.mask, setup.grid.axes())
+    points = setup.sample_points()
     knots = []
     for line, (low, high), n in zip(points, setup.grid.box, setup.grid.n, strict=True):
         every = np.linspace(low, high, n + 1)

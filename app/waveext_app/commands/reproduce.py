@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from ..engine import MAX_BYTES, Cost, atomic_write, checked_positive
+from ..engine import MAX_BYTES, Cost, atomic_write
 from ..model.paper.runner import Runner
 
 
@@ -46,10 +46,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from ..reproduce.report import report
 
-    limit = Cost(
-        checked_positive(arguments.max_seconds, "--max-seconds"),
-        checked_positive(arguments.max_bytes, "--max-bytes"),
-    )
+    limit = Cost(arguments.max_seconds, arguments.max_bytes)
+    for flag, value in (("--max-seconds", limit.seconds), ("--max-bytes", limit.bytes)):
+        if not value > 0:
+            raise ValueError(f"{flag} must be a positive number, not {value!r}.")
     status = _Status()
     runner = Runner(arguments.full, limit, status.show)
     with atomic_write(arguments.output) as temporary:

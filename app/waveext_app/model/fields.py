@@ -10,7 +10,7 @@ import numpy as np
 
 from waveext_core import Box, Domain, InputError, LimitError, Region
 
-from ..engine import Bounds, Field, Filling, FillOptions
+from ..engine import Bounds, Field, FillOptions, Measurements
 from .experiments.axes import in_coordinates
 from .experiments.field import MAX_CELLS, FieldExperiment
 from .sketch import sketched
@@ -50,7 +50,9 @@ def fill_options(field: Field, state: State) -> FillOptions:
     if not any(state.pad):
         return options
     # Layers and axes that wrap round get no margin. The setting counts from the low end of x.
-    layout = Filling([field], [replace(options, bounds=None, angles=None)]).plans[0].layout
+    layout = (
+        Measurements([field]).filling([replace(options, bounds=None, angles=None)]).plans[0].layout
+    )
     ends = state.pad * 2 * len(field.order)
     pad = {
         k: ends[2 * number : 2 * number + 2][:: -1 if field.axes[k].step < 0 else 1]
@@ -88,7 +90,7 @@ def options_of_all(fields: Sequence[Field], shown: Field, state: State) -> list[
 def remarks(field: Field, state: State) -> list[str]:
     """What the labels make of the fill, where the plots do not show it."""
     try:
-        return list(Filling([field], [fill_options(field, state)]).plans[0].notes)
+        return list(Measurements([field]).filling([fill_options(field, state)]).plans[0].notes)
     except InputError:  # it is reported when the state is solved
         return []
 

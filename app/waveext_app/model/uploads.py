@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..engine import DOMAIN_SUFFIXES, ChoiceError, Measurements, Progress
+from ..engine import DOMAIN_SUFFIXES, Measurements, Progress
 from .library import Entry, domain_entry, field_entry, points_entry
 
 _TABLES = (".csv", ".tsv", ".txt", ".xyz", ".dat", ".xlsx")
@@ -54,12 +54,11 @@ class Upload:
             choices={k: v for k, v in self.choices.items() if k not in lapsed},
         )
 
-    def asking(self, error: ChoiceError) -> Upload:
-        options = {k: v for k, v in self.options.items() if k != error.option}
-        choices = Measurements.CHOICES.get(error.option) if error.option == "layout" else None
-        return replace(
-            self, options=options, choices={**self.choices, error.option: choices or error.choices}
-        )
+    def asking(self, option: str, choices: Sequence[str]) -> Upload:
+        """After the reader could not decide on this option."""
+        options = {k: v for k, v in self.options.items() if k != option}
+        choices = Measurements.CHOICES[option] if option == "layout" else choices
+        return replace(self, options=options, choices={**self.choices, option: choices})
 
     def answered_by(self, entry: Entry) -> Upload:
         """With a choice for each guess that the reader made."""

@@ -8,7 +8,7 @@ from typing import Any
 from bokeh.events import Pan, RangesUpdate
 from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Line, PanTool, WheelZoomTool
 
-from ..engine import AXIS_NAMES, Bounds
+from ..engine import Bounds
 from ..model.experiments.pictures import STANDARD_ERROR, Picture
 from ..model.experiments.slices import Slices
 from . import base
@@ -99,7 +99,7 @@ class FieldPlot:
         """Leave empty axes over a line or a plane."""
         self.picture = None
         self.viewport.show(box)
-        self._arrange(tuple(AXIS_NAMES[: len(box)]), "value", False, False)
+        self._arrange(("x", "y")[: len(box)], "value", False, False)
         self._empty()
         if len(box) == 1:
             base.set_range(self.model.y_range, 0, 1)

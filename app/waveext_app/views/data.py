@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..engine import ChoiceError, Raster
+from ..engine import Measurements, Raster
 from ..model.domains import with_domain, with_revision
 from ..model.library import Entry
 from ..model.mistakes import Mistake, worded
@@ -78,8 +78,11 @@ class Data(View):
         store.go((with_revision if is_revised else with_domain)(store.state, store.library, name))
 
     def _fail(self, error: Exception) -> None:
-        if isinstance(error, ChoiceError) and self._pending is not None:
-            self._pending, self._asked = self._pending.asking(error), error.option
+        if isinstance(error, Measurements.Ambiguous) and self._pending is not None:
+            self._pending, self._asked = (
+                self._pending.asking(error.option, error.choices),
+                error.option,
+            )
         is_ours = isinstance(error, ValueError)
         self._refuse(worded(str(error), LABELS) if is_ours else Mistake.of(error).message)
 

@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 from waveext_core import LimitError
 
-from ..engine import Worker, WorkerError, WorkerTimeoutError
+from ..engine import Worker, WorkerError
 from .result_cache import ResultCache
 from .slots import WAITING, Progress, Slots
 
@@ -57,7 +57,7 @@ class Pool:
         worker = self._take_idle() or Worker(lasting=True, niceness=self._niceness, env=_ONE_THREAD)
         try:
             return worker.call(partial(_run_pickled, message), progress, _DEADLINE_SECONDS)
-        except WorkerTimeoutError as error:
+        except TimeoutError as error:
             raise LimitError(f"{error} Choose a smaller n.") from None
         except WorkerError:
             raise LimitError(

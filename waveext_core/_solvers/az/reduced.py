@@ -7,11 +7,21 @@ from functools import partial
 import numpy as np
 
 from ..._base.types import Array
+from ..._discrete.budget import Cost
+from ..._discrete.sampling import Sampler
+from ..._discrete.setup import Setup
 from ..._problem import System
+from ..base import Job, Progress
 from ..linear.child import stoppable
 from ..linear.dense import least_norm_wide, pivoting_seconds, qr_seconds
 from ..stages import Stage
 from .reduction import WeightedSynthesis, compressed, extended, row_blocks
+from .steps import Steps, run
+
+
+def reduced_steps(setup: Setup, f: Sampler, progress: Progress, limit: Cost) -> Steps:
+    """The parts of a solution, for showing how the algorithm works."""
+    return run(first_step, Job(setup, f, progress, limit))
 
 
 def first_step(system: System, rhs: Array, weights: Array, stage: Stage) -> Array:

@@ -13,8 +13,9 @@ from importlib import resources
 import numpy as np
 from scipy import fft, ndimage
 
-from ...engine import Array, Shape
+from ...engine import Array
 
+Shape = tuple[int, ...]
 Mask = Callable[[Shape], Array]
 
 

@@ -9,19 +9,7 @@ from scipy import sparse
 
 from waveext_core import Approximation, InputError
 
-from ...engine import (
-    Array,
-    Job,
-    Progress,
-    Record,
-    Sampler,
-    Setup,
-    System,
-    points_where,
-    reduced,
-    steps,
-    system_for,
-)
+from ...engine import Array, Progress, Record, Sampler, Setup, System, reduced_steps, system_for
 from .experiment import LIMIT, Experiment
 from .function import FunctionExperiment
 
@@ -58,13 +46,12 @@ def dissect(experiment: Experiment, progress: Progress) -> Dissection:
             "AZ fits functions, not fields or scattered points. Choose another Domain.", "domain"
         )
     setup = _small_setup(experiment)
-    job = Job(
+    first, second, residual = reduced_steps(
         setup,
         Sampler(experiment.f, experiment.ndim),
         lambda done, text: progress(done / 4, text),
         LIMIT,
     )
-    first, second, residual = steps.run(reduced.first_step, job)
     system = system_for(setup)
     record = Record("reduced-az", residual, system.equations, 0.0, setup.basis)
     fits = [
@@ -149,7 +136,7 @@ def _sets(system: System) -> dict[str, Array]:
     def centres(fractions: Array, flat: Array) -> Array:
         return low + (high - low) * (fractions[np.transpose(np.unravel_index(flat, grid.n))] % 1)
 
-    samples = np.transpose(points_where(system.mask, grid.axes()))
+    samples = np.transpose(system.setup.sample_points())
     return {
         "samples": samples,
         "K": centres(scaling, system.K),

@@ -13,7 +13,7 @@ import numpy as np
 
 from waveext_core import Approximation, Domain
 
-from ...engine import Array, Bounds, Cost, Grid, Progress, Shape, Solver
+from ...engine import Array, Bounds, Cost, Grid, Progress, Solver
 from .axes import AxisLabel
 
 Method = str | Solver  # the name of one of our solvers, or a visitor's own
@@ -59,7 +59,7 @@ class Experiment(ABC):
         return AxisLabel("value")
 
     @property
-    def cells(self) -> Shape | None:
+    def cells(self) -> tuple[int, ...] | None:
         """The shape of the array, if the result is one and not a function."""
         return None
 

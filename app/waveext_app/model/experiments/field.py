@@ -11,20 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from waveext_core import Approximation, Box, Domain, InputError
+from waveext_core import Box, Domain, InputError
 
-from ...engine import (
-    Array,
-    Bounds,
-    Field,
-    Filling,
-    FillOptions,
-    Progress,
-    Raster,
-    Shape,
-    inside,
-    moved,
-)
+from ...engine import Array, Bounds, Field, FillOptions, Measurements, Progress, Raster, inside
 from .axes import AxisLabel
 from .experiment import Experiment, Outcome, Samples
 
@@ -58,7 +47,7 @@ class FieldExperiment(Experiment):
 
     @cached_property
     def plan(self) -> Any:
-        return Filling([self.field], [self.options]).plans[0]
+        return Measurements([self.field]).filling([self.options]).plans[0]
 
     @cached_property
     def pad(self) -> Pad:
@@ -68,7 +57,7 @@ class FieldExperiment(Experiment):
         return tuple(pad) if any(map(any, pad)) else ()
 
     @property
-    def cells(self) -> Shape:
+    def cells(self) -> tuple[int, ...]:
         counts = [self.field.data.shape[k] for k in self.field.order]
         return tuple(n + sum(ends) for n, ends in zip(counts, self._ends, strict=True))
 
@@ -144,10 +133,10 @@ class FieldExperiment(Experiment):
         if not self.known.any():
             raise InputError("No known cell is left. Undo, or draw a larger shape.", "domain")
         started = time.perf_counter()
-        filling = Filling([self.field], [self.masked_options(progress=progress)])
-        result, fit = filling.result_and_picture(self.known)
+        filling = Measurements([self.field]).filling([self.masked_options(progress=progress)])
+        region = _region(self.known, self.centres, self.box)
+        result, fit = filling.result_and_picture(self.known, self.box, region)
         filled, notes = result.plan.output.upright(result.arrays[0]), tuple(filling.notes)
-        fit = self._in_coordinates(fit)
         fit.seconds, fit.notes = time.perf_counter() - started, tuple(filling.doubts)
         errors = self.errors(filled, self.values, self.known)
         if np.isnan(errors).all():
@@ -191,14 +180,6 @@ class FieldExperiment(Experiment):
         field = replace(field, data=field.data[index], axes=tuple(axes), locked=None)
         return replace(self, field=field, options=replace(options, **changes))
 
-    def _in_coordinates(self, fit: Approximation) -> Approximation:
-        """The engine gives a function that counts even cells across the box."""
-        box = tuple(
-            (low + (high - low) * (start + 0.5) / count, low + (high - low) * (end + 0.5) / count)
-            for (low, high), count, (start, end) in zip(self.box, self.cells, fit.box, strict=True)
-        )
-        return moved(fit, box, _region(self.known, self.centres, self.box))
-
 
 @dataclass(frozen=True)
 class FieldOutcome(Outcome):
@@ -213,7 +194,9 @@ class FieldOutcome(Outcome):
     def calibrated(self) -> tuple[Array, list[str]]:
         """Each cell's standard error, and the doubts about it. It costs a few more fills."""
         experiment = self.experiment
-        filling = Filling([experiment.field], [experiment.masked_options(return_std=True)])
+        filling = Measurements([experiment.field]).filling(
+            [experiment.masked_options(return_std=True)]
+        )
         (result,) = filling.results()
         doubts = [note for note in filling.doubts if note not in self.notes]
         return result.plan.output.upright(result.arrays[1]), doubts

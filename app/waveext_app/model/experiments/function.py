@@ -25,7 +25,6 @@ from ...engine import (
     Sampler,
     Setup,
     Solver,
-    Weights,
     approximator,
     check_budget,
     compute,
@@ -58,7 +57,7 @@ class FunctionExperiment(Experiment):
     solver: Method = "cascade"
     n: int = 64
     oversampling: int = 4
-    weights: Weights = None
+    weights: str | tuple[float, ...] | None = None
     basis: str = "wavelet"
     projection: str = "discrete"
     dual: str | int | None = None

@@ -12,16 +12,7 @@ import numpy as np
 
 from waveext_core import Domain, InputError, Region
 
-from ...engine import (
-    DEVIATIONS,
-    Array,
-    Bounds,
-    BoxFunction,
-    Grid,
-    inside,
-    outline,
-    points_where,
-)
+from ...engine import DEVIATIONS, Array, Bounds, BoxFunction, Grid, inside, outline
 from .axes import AxisLabel
 from .experiment import Outcome
 from .scales import Limits, decades_of, limits_of, peak, robust_limits
@@ -239,7 +230,7 @@ class Scene:
             axes.insert(cut[0], layer[[np.abs(layer - self._axes[cut[0]]).argmin()]])
         shape = [len(line) for line in lines]
         mask = inside(outcome.experiment.domain, axes).reshape(shape)
-        points = points_where(mask, lines)
+        points = [line[index] for line, index in zip(lines, mask.nonzero(), strict=True)]
         if self._is_curve:
             heights = outcome.sample(axes).error if error else outcome.exact(axes).real
             heights = heights.reshape(shape)[mask]
