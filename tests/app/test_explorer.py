@@ -2,6 +2,7 @@
 
 import doctest
 import math
+import re
 import subprocess
 import sys
 
@@ -13,6 +14,7 @@ from bokeh.io import curdoc
 import waveext_core as wx
 from waveext_app import Explorer, explorer
 from waveext_app.plots import load_charts
+from waveext_app.views import timing
 
 RING = wx.Disk((10, -5), 2) - wx.Disk((10, -5), 0.5)
 
@@ -53,6 +55,48 @@ def test_a_callable_on_a_domain_gives_the_engines_fit(explore):
 )
 def test_kinds_of_function_and_domain(explore, f, domain, point, value):
     assert explore(f, domain, n=8).fit(*point) == pytest.approx(value, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "options", [{"n": (8, 32), "wavelet": "db2"}, {"refine": "local", "tol": 1e-3}]
+)
+def test_a_fit_is_shown_as_it_is_until_something_changes(explore, options):
+    fit = wx.approximate("sin(x) y", RING, **options)
+    made = explore(fit)
+    assert made.fit is fit and made.domain is RING
+    for name in ("fit", "levels", "compare"):
+        made.view(name)
+    made._store.wait(60)
+    assert made.fit is fit
+    made.update(n=16, wavelet="cdf44")
+    assert (made.fit.n, made.fit.box, made.domain) == ((16, 16), fit.box, RING)
+    assert made.fit(11, -5) == pytest.approx(fit(11, -5), abs=0.1)
+
+
+def test_a_fit_on_another_domain_is_approximated_there(explore):
+    fit = wx.approximate("x y", RING, n=16)
+    made = explore(fit, disk := wx.Disk((11, -5), 0.3), n=8)
+    assert made.domain is disk and made.fit(11, -5) == pytest.approx(-55, abs=1e-3)
+
+
+def test_an_own_solver_stands_beside_ours(explore, monkeypatch):
+    monkeypatch.setattr(timing, "_SETTLE_SECONDS", 0)
+    monkeypatch.setattr(timing, "rungs", lambda experiment: experiment.ladder()[:2])
+
+    def dense(problem, b):
+        return np.linalg.lstsq(problem.A @ np.eye(problem.A.shape[1]), b, rcond=1e-10)[0]
+
+    made = explore("exp(x)", "interval", n=16, solver=dense)
+    root = pn.Column(made.view("timing"), compare := made.view("compare"))
+    made._store.wait(120, everything=True)
+    assert made.fit.solver == "dense" and made.fit(0.3) == pytest.approx(math.exp(0.3), abs=1e-4)
+    points = root.get_root().select_one({"name": "sweep.points"}).data
+    assert points["method"] == ["dense", "dense", "cascade", "cascade"]
+    table = next(each.object for each in compare.select(pn.pane.HTML) if "<table" in each.object)
+    assert re.search("Pinned.*cascade.*Current.*dense", table)
+    made.update(solver=lambda problem, b: b)
+    with pytest.raises(wx.InputError, match="custom"):
+        made.fit  # noqa: B018
 
 
 def test_two_explorers_are_independent(explore):
