@@ -16,7 +16,9 @@ INTERNALS = re.compile(
 )
 # Each is true of the first plot of a page that has just opened.
 USES = {
-    "a plot's surface": "screen.surface.offsetWidth == screen.element.offsetWidth",
+    "a plot's surface": """["left", "top", "width"].every((side) => Math.abs(
+        screen.surface.getBoundingClientRect()[side] - screen.element.getBoundingClientRect()[side]
+    ) < 2)""",
     "a plot's frame": "screen.frame().width > 300 && screen.frame().left > 10",
     "data to pixels": "Math.abs(screen.to_pixels([0, 1])[0] - screen.frame().left) < 1",
     "pixels to data": """screen.to_data(screen.to_pixels([0.3, 0.3]))
