@@ -1,4 +1,4 @@
-"""A fit to scattered points, which knows how far to trust itself."""
+"""A fit to scattered points, with its standard error."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class PointFit(Approximation):
 
     @cached_property
     def _spread(self) -> Spread:
-        """It costs a few solves, so it waits until it is asked for."""
+        """The table of standard errors. It costs a few solves, so it is made when asked for."""
         self._pending = self._pending() if callable(self._pending) else self._pending
         return self._pending
 

@@ -31,7 +31,7 @@ from .probing import landmarks_of, probe
 from .samples import Samples, coordinates_of, midpoints
 
 
-class Level(NamedTuple):
+class LevelCoefficients(NamedTuple):
     """The coefficients of one level, with the middles of their supports as an (m, d) array."""
 
     n: Shape
@@ -167,16 +167,20 @@ class LocalApproximation(LocalExpansion, Approximation):
         return self._hierarchy.size
 
     @property
-    def levels(self) -> list[Level]:
+    def levels(self) -> list[LevelCoefficients]:
         """Where the coefficients are, coarse to fine. They weigh B-splines that sum to one."""
         father, corner = self.wavelet._father, np.array(self.box)[:, 0]
         uniform = (
             np.indices(self.n).reshape(self.ndim, -1).T + father.start + father.width / 2
         ) % self.n
-        result = [Level(self.n, corner + uniform * self._cell_widths(0), self._values.ravel())]
+        result = [
+            LevelCoefficients(self.n, corner + uniform * self._cell_widths(0), self._values.ravel())
+        ]
         for level, (functions, values) in enumerate(self._hierarchy.corrections, 1):
             centres = corner + (functions.indices.T + father.width / 2) * self._cell_widths(level)
-            result.append(Level(tuple(n << level for n in self.n), centres, values.copy()))
+            result.append(
+                LevelCoefficients(tuple(n << level for n in self.n), centres, values.copy())
+            )
         return result
 
     @property

@@ -140,11 +140,17 @@ def compute_points(
         "points", float(residual), len(where), time.perf_counter() - started, notes=notes
     )
     spread = functools.partial(
-        _spread, choice, plane.scale, sample, float(readings.means.std()), smoothing is None
+        _spread, choice, plane.scale, sample, _deviation(readings.means), smoothing is None
     )
     return PointFit(
         periodic, Wavelet("cdf66"), grid, domain, record, approximator, where, noise, spread
     )
+
+
+def _deviation(values: Array) -> float:
+    """The standard deviation, also of values whose squares would overflow."""
+    peak = float(np.abs(values).max()) or 1.0
+    return peak * float(np.std(values / peak))
 
 
 def _matching(domain: Domain, hugging: Domain) -> Domain:

@@ -13,7 +13,7 @@ from .models import FINEST_CUTOFF, LOG_STRENGTHS, ModelSearch, detailed_model, f
 from .posterior import Estimate, Posterior
 from .sample import Sample
 
-_CHEAP_FLOPS = 1e9  # of one factorisation
+_CHEAP_FLOPS, _FAIR_FLOPS = 1e9, 5e9  # of one factorisation
 _SPACINGS = {1: 1.0, 2: 1.4, 3: 1.25}  # the cell that smooth data need, in spacings of the points
 _SIGNIFICANT_GAIN = 6.0  # a fall in deviance that is not chance
 _SIGNIFICANT_LOSS = 30.0  # a rise that is more than a coarse lattice may gain by suiting the data
@@ -61,7 +61,10 @@ def _is_exact(choice: Choice) -> bool:
 def _is_fine_enough(last: Choice, gain: float, needed: float, smoothing: float | None) -> bool:
     """Whether to stop at the ``last`` lattice, which lowered the deviance by ``gain``."""
     sample, cell = last.posterior.sample, last.posterior.cell
-    is_next_cheap = flops(covering(sample, cell / 2)) <= _CHEAP_FLOPS
+    next_flops = flops(covering(sample, cell / 2))
+    is_next_cheap = next_flops <= _CHEAP_FLOPS
+    if sample.readings.total < gain < math.inf and not _is_exact(last) and next_flops < _FAIR_FLOPS:
+        return False  # each level explains most of what the last one left: the cells set the error
     if smoothing == 0:
         # A spline that is forced through rough values in one cell swings far beyond them.
         parts = 8 if is_next_cheap else 2 if last.estimate.model.order == 2 else 1

@@ -87,7 +87,7 @@ def point_sums(space: SplineSpace, points: Array, values: Array) -> Array:
 @cached_if_short(lambda line: line.samples)
 def _rows(line: SampledAxis) -> AxisMatrix:
     functions, values = line.axis.local(line.positions(0, line.samples))
-    return AxisMatrix(rows_to_matrix(functions.T, values.T, line.axis.size))
+    return AxisMatrix(rows_to_matrix(functions[::-1].T, values[::-1].T, line.axis.size))
 
 
 @cached_if_short(lambda line, first: line.samples)

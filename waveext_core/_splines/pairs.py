@@ -42,9 +42,8 @@ class Pairs(NamedTuple):
 
     def number(self, one: Array, other: Array) -> Array:
         """The entry that belongs to two ranks."""
-        apart = np.abs(one - other)
-        present = (apart <= self.reach) & (other >= 0) & (other < self.axis.size)
-        return np.where(present, np.minimum(one, other) * (self.reach + 1) + apart, self.size - 1)
+        present = (np.abs(one - other) <= self.reach) & (other >= 0) & (other < self.axis.size)
+        return np.where(present, self._of_overlapping(one, other), self.size - 1)
 
     def of_matrix(self, matrix: sparse.sparray) -> Array:
         """The entries of a symmetric matrix."""
@@ -54,10 +53,13 @@ class Pairs(NamedTuple):
 
     def products(self, positions: Array) -> sparse.csr_array:
         """The matrix whose row i holds φ_k·φ_l at position i, for each pair."""
-        functions, values = self.axis.local(positions)
+        # From the first function to the last, so that the rows need no sorting.
+        functions, values = (each[::-1] for each in self.axis.local(positions))
         i, j = np.triu_indices(self.axis.order)
         numbers, counts = self.of_functions(functions)
-        return rows_to_matrix(numbers.T, (values[i] * values[j]).T * counts, self.size)
+        products = values[i] * values[j]
+        products[counts > 1] *= 2
+        return rows_to_matrix(numbers.T, products.T, self.size)
 
     def of_functions(self, functions: Array) -> tuple[Array, Array]:
         """The entry for each two functions over a cell, in the order of `np.triu_indices`.
@@ -66,4 +68,9 @@ class Pairs(NamedTuple):
         """
         i, j = np.triu_indices(self.axis.order)
         ranks = self.ranks[functions]
-        return self.number(ranks[i], ranks[j]), 1 + ((i != j) & ((i - j) % self.axis.size == 0))
+        return self._of_overlapping(ranks[i], ranks[j]), 1 + (
+            (i != j) & ((i - j) % self.axis.size == 0)
+        )
+
+    def _of_overlapping(self, one: Array, other: Array) -> Array:
+        return np.minimum(one, other) * self.reach + np.maximum(one, other)

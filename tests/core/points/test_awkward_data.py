@@ -48,6 +48,15 @@ def test_detail_that_the_lattice_cannot_hold_is_named(count):
         wx.fit_points(x, np.sin(5 * x) + np.sin(0.9 * count * x), n=32)
 
 
+@pytest.mark.parametrize("scale", [1e-250, 1e250])
+def test_the_size_of_the_values_does_not_matter(scale):
+    x = np.repeat(np.arange(12.0), 2)
+    values = np.sin(x / 2) + np.random.default_rng(0).normal(0, 0.1, 24)
+    plain, fit = wx.fit_points(x, values), wx.fit_points(x, scale * values)
+    found = np.array([fit(4.5), fit.std(4.5), fit.noise]) / scale
+    assert found == pytest.approx([plain(4.5), plain.std(4.5), plain.noise], rel=1e-4)
+
+
 def survey(ndim, count=40):
     unit = np.random.default_rng(ndim).random((count, ndim))
     return np.array([5e5, 4.2e6, 3e4])[:ndim] + 1000 * unit, np.sin(3 * unit.sum(axis=1))

@@ -63,6 +63,10 @@ def test_one_more_level_is_taken_where_it_is_cheap():
     assert error(franke, np.indices((16, 16)).reshape(2, -1).T / 15) < 1.5e-4
 
 
+def test_refinement_goes_on_while_the_cells_set_the_error():
+    assert error(TUNING_FUNCTIONS["Runge"], cloud(2000, 2)) < 6e-6
+
+
 def test_smoothing_is_lowered_until_the_residuals_are_white():
     x = np.geomspace(1, 1000, 30)
     assert np.std(wx.fit_points(x, np.log10(x))(x) - np.log10(x)) < 0.08
