@@ -21,7 +21,7 @@ def second_difference(size, periodic):
 
 
 def kronecker_sum(first, second):
-    return sparse.kronsum(second, first).toarray()
+    return sparse.kronsum(sparse.csr_array(second), first).toarray()
 
 
 @pytest.mark.parametrize("periodic", [(False, False), (False, True), (True, True)])
