@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import datetime
 import math
 import re
 from collections import defaultdict
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
+from .._labels.axis import Axis
 from .._labels.field import Field, unused_name
 from .dialect import is_comment, join_quoted, spans, split
 from .numbers import UNCOMPUTED, is_long_code, is_number, is_text, read_number
@@ -156,16 +158,24 @@ def _grid_rows(fields: Sequence[Field]) -> Iterable[Sequence[Any]]:
         yield from (row.tolist() for row in field.data.reshape(len(field.data), -1))
 
 
+def _labels(axis: Axis, from_table: bool) -> Array:
+    """A table's dates and durations are written as such again. Other axes keep their numbers."""
+    own = dict(axis.attributes)
+    dates = axis.dates() if from_table or own.get("units") == "days since 1970-01-01" else None
+    if dates is not None:
+        return np.datetime_as_string(dates, "auto")
+    if from_table and own.get("axis") == "T" and axis.centers.min() >= 0:
+        return np.array([str(datetime.timedelta(seconds=each)) for each in axis.centers.tolist()])
+    return axis.centers
+
+
 def _point_rows(fields: Sequence[Field], form: TextForm) -> Iterable[Sequence[str | float]]:
     axes, shape = fields[0].axes, fields[0].data.shape
     columns = form.columns or tuple(reversed(range(len(shape))))
     if form.has_header:
         names = [axes[k].name for k in columns] + [field.name for field in fields]
         yield [name.lstrip("=+-@ \t\r\n") for name in names]  # or a spreadsheet would run it
-    labels = [
-        axis.centers if (dates := axis.dates()) is None else np.datetime_as_string(dates, "auto")
-        for axis in axes
-    ]
+    labels = [_labels(axis, fields[0].is_column) for axis in axes]
     cells = np.arange(math.prod(shape))
     if form.rows is not None:
         cells = np.concatenate([form.rows, np.setdiff1d(cells, form.rows)])

@@ -176,6 +176,7 @@ def _as_series(
             raise InputError(
                 "pad and return_fit need one series with sorted coordinates.", "coordinates"
             )
+        arrangement = arrangement._replace(groups={"": np.arange(len(frame))})
     notes = (*table.notes, arrangement.note(table))
     chosen = [k for k in wanted if k not in (*arrangement.along, *arrangement.keys)]
     pairs = [(k, group) for k in chosen for group in arrangement.groups]

@@ -232,15 +232,23 @@ def axis_columns(table: Table) -> list[int]:
     hours = [calendar[part] for part in ("hour", "minute", "second") if part in calendar]
     hours = hours if "hour" in calendar else []
     if days := [k for k in dated if k not in clocks]:
+        hours *= _repeats(columns[days[0]])
         return days[:1] + ([] if _has_hours(columns[days[0]]) else clocks[:1] or hours)
     parts = [calendar[part] for part in ("year", "month", "week", "day") if part in calendar]
     if "day" in calendar and ("year" in calendar or len(parts) == 1):
         parts += clocks[:1] or hours
-    if len(parts) > 1 and ("year" in calendar or "month" not in calendar):
+    # In a row for each year, a day of the year is a measurement, such as that of the first frost.
+    if len(parts) > 1 and (
+        "year" in calendar if "month" in calendar else _repeats(columns[parts[0]])
+    ):
         return parts
     if clocks:
         return clocks[:1]
     return _numeric_axis(table)
+
+
+def _repeats(column: Column) -> bool:
+    return len(np.unique(column.values)) < len(column.values)
 
 
 def _numeric_axis(table: Table) -> list[int]:
@@ -395,17 +403,14 @@ def _key_columns(table: Table, places: Array, along: list[int]) -> list[int]:
 
 
 def _groups(table: Table, keys: list[int], places: Array) -> dict[str, Array]:
-    """Rows that run backward stay so; any others are put in the order of their places."""
+    """The rows of each series, in the order of their places."""
     members = {"": np.arange(len(places))}
     if keys:
         labels = zip(*(map(_label, table.columns[k].values.tolist()) for k in keys), strict=True)
         names, index = np.unique([", ".join(parts) for parts in labels], return_inverse=True)
         parts = np.split(np.argsort(index, kind="stable"), np.bincount(index).cumsum()[:-1])
         members = dict(zip(names.tolist(), parts, strict=True))
-    return {
-        name: rows if is_sorted(places[rows]) else rows[np.argsort(places[rows], kind="stable")]
-        for name, rows in members.items()
-    }
+    return {name: rows[np.argsort(places[rows], kind="stable")] for name, rows in members.items()}
 
 
 def _label(cell: object) -> str:

@@ -174,11 +174,20 @@ def _fill(arguments: argparse.Namespace, options: FillOptions) -> None:
     fields = data.fields
     if arguments.angles and len(fields) > 1 and arguments.variable is None:
         raise InputError("Name the columns or bands that hold angles with --variable.", "angles")
+    if options.classes:  # the nearest code needs neither
+        options = replace(options, bounds=None, angles=None)
     each = []
     for number, field in enumerate(fields):
         # A list of pads follows the order of the file, so the axes do too.
         axes = sorted({field.axis_number(name, "axes") for name in arguments.axes}) or None
-        each.append(_with_masks(replace(options, axes=axes), data, number, arguments))
+        pad = options.pad
+        if (
+            len(axes or field.order) == 1
+            and isinstance(pad, list)
+            and list(map(type, pad)) == [int, int]
+        ):
+            pad = {...: tuple(pad)}  # the two ends of a series
+        each.append(_with_masks(replace(options, axes=axes, pad=pad), data, number, arguments))
     output = data.output(each)
     _note(output.write(arguments.output))
 

@@ -116,6 +116,12 @@ def test_measured_columns_with_the_names_of_axes_do_not_reorder_the_rows(both_ta
     assert_allclose(both_tables(shuffled).level, LINE[shuffled.index])
 
 
+def test_a_day_of_the_year_in_a_row_for_each_year_is_a_measurement(both_tables):
+    frost = np.where(np.arange(10) == 4, np.nan, 280.0 + np.arange(10))
+    table = pd.DataFrame({"year": range(2000, 2010), "doy": frost})
+    assert both_tables(table).doy[4] == pytest.approx(284)
+
+
 def test_stations_that_report_in_turn_stay_apart(both_tables):
     minute = np.arange(24)
     truth = np.where(minute % 2, 500 - minute, minute)
