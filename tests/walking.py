@@ -208,7 +208,9 @@ class Walk:
         label = label or self.random.choice(labels)
         offered = self.tab.control(label).locator("option:not(:checked)").all_text_contents()
         is_solid = "domain=ball" in self.page.url or "dimension=3" in self.page.url
-        quick = {"n": ["4", "8"], "Solver": ["cascade"]} if is_solid else {}
+        quick = {"n": ["4", "8"], "Solver": ["cascade"], "Refine": ["Uniform"]} if is_solid else {}
+        if re.search("refine=local|solver=(?!cascade)", self.page.url):
+            quick["Space"] = ["1-D", "2-D"]
         if offered := [each for each in offered if each in (_QUICK | quick).get(label, offered)]:
             self.tab.choose(label, option := self.random.choice(offered))
             return f"choose {label}: {option}"

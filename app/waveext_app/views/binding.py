@@ -77,8 +77,13 @@ def bind_slider(
     store: Store,
     read: Callable[[], float],
     write: Callable[[float], object],
+    ends: Callable[[], tuple[float, float]] | None = None,
 ) -> pn.widgets.FloatSlider:
-    """As `bind`, and the store knows that a hand is moving until it lets go."""
+    """As `bind`, and the store knows that a hand is moving until it lets go.
+
+    ``ends`` gives its range, if that changes. The value never lies outside, even for a moment:
+    the browser would clamp it, and report that as a move.
+    """
     last_rest = -_REPEAT_SECONDS
 
     def let_go(_: object) -> None:
@@ -94,7 +99,16 @@ def bind_slider(
             let_go(None)
 
     slider.param.watch(let_go, "value_throttled", precedence=1)
-    return bind(slider, store, read, move)
+    if ends is None:
+        return bind(slider, store, read, move)
+
+    def set_ends(*others: float) -> None:
+        slider.param.update(start=min(*ends(), *others), end=max(*ends(), *others))
+
+    store.watch(lambda: set_ends(slider.start, slider.end))
+    bind(slider, store, read, move)
+    store.watch(set_ends)
+    return slider
 
 
 def widget_for(store: Store, described: Control) -> pn.widgets.Widget:

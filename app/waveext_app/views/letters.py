@@ -47,7 +47,7 @@ class LetterSlider(View):
         self._play.js_on_change("active", self._hand.script("play.js"))
         self._slider = parts.slider("", 0, 1, 1, "fill")
         store.watch(self._render)
-        bind_slider(self._slider, store, self._value, self._slide)
+        bind_slider(self._slider, store, self._value, self._slide, self._range)
         low, high = (
             self._box(label, "end", partial(self._end, side), partial(self._set_end, side))
             for side, label in enumerate([f"Lowest {letter}", f"Highest {letter}"])
@@ -70,9 +70,8 @@ class LetterSlider(View):
         )
 
     def _render(self) -> None:
-        store, (low, high) = self.store, range_of(self.store.state, self._letter)
-        if (low, high) != (self._slider.start, self._slider.end):
-            self._slider.param.update(start=low, end=high, step=step_of(low, high))
+        store = self.store
+        self._slider.step = step_of(*self._range())
         is_offered = self._letter in store.kind.letters() and store.state.tab != "wavelets"
         was_stopped = self._run is not None and not store.is_moving(self._hand)  # as Back does
         if was_stopped or not is_offered:
@@ -84,8 +83,11 @@ class LetterSlider(View):
     def _value(self) -> float:
         return value_of(self.store.state, self._letter)
 
+    def _range(self) -> tuple[float, float]:
+        return range_of(self.store.state, self._letter)
+
     def _end(self, side: int) -> float:
-        return range_of(self.store.state, self._letter)[side]
+        return self._range()[side]
 
     def _set_end(self, side: int, end: float) -> None:
         self.store.go(with_end(self.store.state, self._letter, side, end))
@@ -103,7 +105,7 @@ class LetterSlider(View):
 
     def _rounded(self, value: float) -> float:
         """Without the digits that adding up steps leaves behind."""
-        step, (low, high) = self._slider.step / 10, range_of(self.store.state, self._letter)
+        step, (low, high) = self._slider.step / 10, self._range()
         return min(max(float(f"{round(value / step) * step:.14g}"), low), high)
 
     def _advance(self, message: dict[str, Any]) -> None:
@@ -111,7 +113,7 @@ class LetterSlider(View):
         if "seconds" not in message or not self._play.active:
             self._run = None
             return
-        low, high = range_of(self.store.state, self._letter)
+        low, high = self._range()
         if self._run is None or self._run[0] != message["run"]:
             self._run = message["run"], (self._value() - low) / (high - low)
         travelled = (self._run[1] + message["seconds"] / _SWEEP_SECONDS) % 2

@@ -41,6 +41,7 @@ class Levels(View):
     def __init__(self, store: Store, tab: str | None = None) -> None:
         super().__init__(store, tab)
         self._player = store.new_runner()
+        self._finest = 1  # of the last full solution; a preview has fewer levels
         self._extending = State.solver  # what Extension returns to
         self._outside = bind(
             parts.switch({False: "Extension", True: "Zero-padding"}),
@@ -79,8 +80,9 @@ class Levels(View):
         bind_slider(
             self._level,
             store,
-            lambda: min(store.state.level, self._level.end),
+            lambda: min(store.state.level, self._finest),
             lambda level: store.update(level=round(level)),
+            lambda: (0, self._finest),
         )
         threshold = partial(store.choose, "threshold")
         bind_slider(self._threshold, store, lambda: store.state.threshold, threshold)
@@ -119,7 +121,7 @@ class Levels(View):
         self._threshold.visible = self._index.visible = kind.has_wavelets
         parts.mark_invalid(self._index, bool(store.mistake and "picked" in store.mistake.settings))
         if store.preview is None:
-            self._level.end = max(levels.finest_level(store.outcome.fit), 1) if store.outcome else 1
+            self._finest = max(levels.finest_level(store.outcome.fit), 1) if store.outcome else 1
         if self.tab not in (None, store.state.tab):
             self._player.cancel()
         self._play.label = "Stop" if self._player.running else "Play"
@@ -145,7 +147,7 @@ class Levels(View):
             )
 
     def _play_or_stop(self) -> None:
-        finest = round(self._level.end)
+        finest = self._finest
 
         def play(job: Job) -> None:
             for level in range(finest + 1):

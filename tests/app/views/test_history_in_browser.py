@@ -59,6 +59,18 @@ def test_what_is_drawn_while_a_slider_plays_is_in_the_address(dashboard):
     strokes_become(d, 0)
 
 
+def test_a_sliders_range_changes_without_moving_it(dashboard):
+    d = dashboard.open("domain=interval&function=k&n=64&tab=levels&level=6", "levels.partial.curve")
+    for label, text in [("Lowest k", "20"), ("Highest k", "-2pi"), ("k =", "-8")]:
+        with d.changing("levels.partial.curve"):
+            d.type(label, text)
+    for n in (4, 64):
+        with d.changing("levels.partial.curve"):
+            d.choose("n", n)
+    d.page.wait_for_url(re.compile(r"n=64&.*level=6&param.k=-8&range.k=-26.28\d+,-6.28"))
+    expect(d.page.get_by_role("heading", name="Levels 0 to 6")).to_be_visible()
+
+
 def test_the_lit_tool_acts(dashboard):
     d = dashboard.open("domain=interval&n=16&tool=none", "approximation.curve")
     d.click("Draw")
