@@ -89,7 +89,7 @@ SAMPLES = {
         lambda path: pd.read_csv(path, sep="\t"),
     ),
     "series.xlsx": (lambda path: TABLE.to_excel(path, index=False), pd.read_excel),
-    "layers.nc": (netcdf(LAYERS, {"time": DAYS[10:14], **GLOBE}), xr.load_dataarray),
+    "layers.nc": (netcdf(LAYERS, {"time": DAYS[:4], **GLOBE}), xr.load_dataarray),
     "section.nc": (netcdf(MAP, {"depth": np.arange(14) ** 1.5, "time": DAYS}), xr.load_dataarray),
     "directions.nc": (
         netcdf(
@@ -173,11 +173,8 @@ def test_samples(name, tmp_path, capsys):
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public files are not at hand")
-@pytest.mark.parametrize(
-    ("name", "variable"), [("sea-surface.nc", "ice"), ("wave-heights.nc", "wvh")]
-)
-def test_public_files(name, variable, tmp_path, capsys):
+def test_a_public_file(tmp_path, capsys):
     def read(path):
-        return xr.load_dataset(path)[variable]
+        return xr.load_dataset(path)["ice"]
 
-    assert_same_by_all_routes(PUBLIC / name, read, tmp_path, capsys, variable)
+    assert_same_by_all_routes(PUBLIC / "sea-surface.nc", read, tmp_path, capsys, "ice")

@@ -163,6 +163,7 @@ def from_calendar(parts: dict[str, Array]) -> Array:
         return parts["date"] + later if "date" in parts else later
     months = parts.get("month", np.ones(count))
     start = (12 * (parts["year"] - 1970) + months - 1).clip(-1e5, 1e5).astype("datetime64[M]")
-    length = (start + (1 if "month" in parts else 12)).astype("datetime64[D]") - start
+    end = start + np.timedelta64(1 if "month" in parts else 12, "M")
+    length = end.astype("datetime64[D]") - start
     possible = (months >= 1) & (months <= 12) & (days >= -1) & (days < length.astype(float))
     return np.where(possible, start + later, np.datetime64("NaT", "us"))

@@ -210,11 +210,11 @@ def test_bounds_make_amounts_of_what_only_looks_like_codes():
 @pytest.mark.parametrize("order", [[0, 1, 2, 3, 4, 5], [3, 0, 5, 2, 1, 4]], ids=["sorted", "not"])
 def test_empty_layers_beside_an_axis_of_length_one(extend, monkeypatch, order):
     monkeypatch.setattr("waveext_core._labels.field._BLOCK_CELLS", PERCENT.size)
-    steps = STEPS[2:8][order]
+    steps, days = np.array(order), pd.date_range("2024-01-01", periods=6)
     truth = xr.DataArray(
-        np.add.outer(steps, [PERCENT]), {"time": DAYS[2:8][order]}, ("time", "zlev", "y", "x"), "v"
+        np.add.outer(steps, [PERCENT]), {"time": days[order]}, ("time", "zlev", "y", "x"), "v"
     )
-    stack = truth.where(~truth.time.isin(DAYS[4:6]))
+    stack = truth.where(~truth.time.isin(days[2:4]))
     stack.to_netcdf("in.nc")
     assert "Filled 280 of 840 cells. Wrote" in extend("in.nc out.nc")
     for filled in (xr.load_dataarray("out.nc"), wx.extend(stack), wx.extend(stack.chunk(time=2))):

@@ -67,7 +67,7 @@ def test_without_those_libraries_only_their_formats_are_refused(tmp_path):
     script = (
         "import sys\n"
         "sys.modules['rasterio'] = sys.modules['netCDF4'] = None\n"
-        "import waveext_app.server\n"
+        "import waveext_app.model.kinds\n"
         "from waveext_app.commands import main\n"
         "for name in ('out.csv', 'out.tif', 'out.nc'):\n"
         "    print('status', main(['extend', 'in.csv', name, '--spacing', '0.1']))\n"
