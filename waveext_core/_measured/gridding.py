@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from .._base.errors import InputError
 from .._base.types import Array
+from .._discrete.grid import place as place_text
 from .._domains import Box
 from .._files import Points, read_points
 from .._files.source import FileOrBytes
@@ -20,6 +21,8 @@ from .._fill.plan import plan_for
 from .._functions.point_fit import PointFit
 from .._labels.field import Field
 from .._points.api import compute_points
+from .._points.readings import distinct_places
+from .._points.strays import strays
 from .output import Output
 
 _WITHOUT_MEANING = ("periodic", "max_gap", "angles", "classes")
@@ -30,8 +33,23 @@ class Survey(Points):
 
     @classmethod
     def read(cls, file: FileOrBytes, name: str | None = None, **options: Any) -> Survey:
-        """From a path, or from the bytes of a file called ``name``; see `read_points`."""
-        return cls(*read_points(file, name, **options))
+        """From a path, or from the bytes of a file called ``name``; see `read_points`.
+
+        Stray places are left out as `fit_points` leaves them out, or a grid would stretch to them.
+        """
+        survey = cls(*read_points(file, name, **options))
+        first, place = distinct_places(survey.coordinates)
+        is_stray = strays(survey.coordinates[first])[place]
+        if not is_stray.any():
+            return survey
+        note = (
+            f"Rows far from all other points were left out ({is_stray.sum():,}), such as that at "
+            f"{place_text(survey.coordinates[is_stray][0])}. Check their coordinates."
+        )
+        coordinates, values = survey.coordinates[~is_stray], survey.values[~is_stray]
+        return cls(
+            *survey._replace(coordinates=coordinates, values=values, notes=(*survey.notes, note))
+        )
 
     def gridded(self, grid: Field, options: Options, fit: PointFit | None = None) -> Output:
         """The fit on the cells of a `grid`, and its standard errors if they are asked for.

@@ -38,6 +38,13 @@ def test_stations_become_a_map_with_errors(extend, stations):
         assert 0 < out.read(2).min() < out.read(2).max() < 0.05
 
 
+def test_a_stray_place_does_not_stretch_the_map(extend, stations):
+    stations.loc[3, ["east", "north"]] = 0
+    stations.to_csv("in.csv", index=False)
+    assert "such as that at x = 0, y = 0" in extend("in.csv out.npy --spacing 250")
+    assert np.load("out.npy").shape == (12, 16)
+
+
 def test_bounds_and_distance_limit_the_map(extend, stations):
     extend("in.csv out.nc --spacing 100 --bounds 0,inf --max-distance 2")
     out = xr.load_dataarray("out.nc")
