@@ -42,8 +42,9 @@ def thin_parts(setup: Setup) -> list[str]:
         thick = thick & np.roll(thick, 1, axis)
     near = _any_in_blocks(thick, blocks)
     for axis, count in enumerate(blocks):
-        for _ in range(-(-_THIN_REACH_SAMPLES * count // grid.shape[axis])):
-            near = near | np.roll(near, 1, axis) | np.roll(near, -1, axis)
+        reach = -(-_THIN_REACH_SAMPLES * count // grid.shape[axis])
+        around = (np.arange(-reach, reach + 1)[:, None] + np.arange(count)) % count
+        near = near.take(around, axis).any(axis)
     # The samples may miss a sliver altogether, so the domain's own points are looked at.
     points = probe_points(setup.domain, grid.box, blocks)
     index = [

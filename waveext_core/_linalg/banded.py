@@ -6,6 +6,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
 from .._base.types import Array
@@ -108,15 +109,27 @@ class _Tiling:
                 piece = _window(source[..., 0], int(starts[first]), int(offsets[-1, -1]) + 1)
                 np.matmul(piece.take(offsets[: target.shape[1]], 1), self.tile.T, out=target)
         elif source.shape[2] == 1:
-            rows = max(TILE, _CACHED_ELEMENTS // size)
-            for first in range(0, len(source), rows):
-                lines, target = source[first : first + rows, :, 0], result[first : first + rows]
-                for block, start in enumerate(starts.tolist()):
-                    np.matmul(_window(lines, start, width), self.tile.T, out=target[:, block, :, 0])
+            self._along_rows(source[:, :, 0], starts, result[..., 0])
         else:
             for block, start in enumerate(starts.tolist()):
                 np.matmul(self.tile, _window(source, start, width), out=result[:, block])
         return result.reshape(*before, len(starts) * height, *after)
+
+    def _along_rows(self, source: Array, starts: Array, result: Array) -> None:
+        """A few rows at a time, with one batched product for all blocks that do not wrap round."""
+        size, width, transposed = source.shape[1], self.tile.shape[1], self.tile.T.copy()
+        is_plain = (starts >= 0) & (starts + width <= size)
+        for block in np.flatnonzero(~is_plain):
+            np.matmul(_window(source, int(starts[block]), width), transposed, out=result[:, block])
+        if not is_plain.any():
+            return
+        low, high = np.flatnonzero(is_plain)[[0, -1]]
+        windows = sliding_window_view(source, width, 1)[:, starts[low] :: self.stride]
+        windows, targets = windows.swapaxes(0, 1), result[:, low : high + 1].swapaxes(0, 1)
+        rows = max(TILE, _CACHED_ELEMENTS // size)
+        for first in range(0, len(source), rows):
+            part = slice(first, first + rows)
+            np.matmul(windows[: len(targets), part], transposed, out=targets[:, part])
 
 
 def _window(array: Array, start: int, width: int) -> Array:

@@ -11,7 +11,6 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 
 from .._base.types import Array
 from .._linalg.conjugate_gradients import conjugate_gradients
@@ -19,6 +18,7 @@ from .._linalg.multigrid import Laplacian
 from .._linalg.neighbours import grown
 from .penalty import Penalty
 from .sparse_form import SparseForm
+from .stencils import stencil_matrix
 
 # Two factors act on the scale of the box, which keeps the curvature and the overshoot low. The
 # others smooth on the scale of a few cells.
@@ -26,7 +26,7 @@ _BOX_SHIFT, _CELL_SHIFT = 12.0, 0.2
 _TENSION_STEP, _MOST_TENSION = 5.0, 2.0
 _MOST_DIRECT = {1: 1 << 20, 2: 12_000, 3: 512}  # free cells, by dimension
 _STEPS, _SMOOTHING_STEPS = 30, 15
-_BAND_CELLS, _BAND_STEPS = 5, 10
+_BAND_CELLS, _BAND_STEPS = 4, 8
 _WIDEST_STENCIL = 16
 
 Checkpoint = Callable[[], object]
@@ -79,9 +79,8 @@ def _least_energy(
     stiffness = tuple((n / max(shape)) ** 2 for n in shape)
     laplacian = Laplacian(shape, (True,) * len(shape), stiffness)
     if len(free) <= _MOST_DIRECT[len(shape)]:
-        rows, positions = _rows(Penalty(laplacian, shifts), free), np.unravel_index(free, shape)
-        form = SparseForm(rows[:, free], np.array(positions), [len(shifts)] * len(shape), shape)
-        result.put(free, form.factorise(0.0, checkpoint)(-(rows @ values.ravel())))
+        rows = _Rows(Penalty(laplacian, shifts), free)
+        result.put(free, rows.form().factorise(0.0, checkpoint)(-rows.times(values)))
         return result
 
     cover = laplacian.restricted(held.astype(float))
@@ -92,8 +91,8 @@ def _least_energy(
     if len(shifts) > 2:  # such an energy is so ill-conditioned that its steps only smooth
         stages.append((shifts, _SMOOTHING_STEPS))
     for own, steps in stages:
-        rows = _rows(Penalty(laplacian, own), free)
-        result.ravel()[free] += _relaxation(rows, free, result, steps, checkpoint)
+        rows = _Rows(Penalty(laplacian, own), free)
+        result.ravel()[free] += rows.relaxation(result, steps, checkpoint)
     return result
 
 
@@ -107,38 +106,49 @@ def faded(values: Array, held: Array, checkpoint: Checkpoint) -> tuple[Array, Ar
         band = grown(band)
     cells = np.flatnonzero(band & ~held)
     laplacian = Laplacian(values.shape, (True,) * values.ndim, (1.0,) * values.ndim)
-    rows = _rows(Penalty(laplacian, (_CELL_SHIFT,) * 2), cells)
-    return cells, _relaxation(rows, cells, values, _BAND_STEPS, checkpoint)
+    rows = _Rows(Penalty(laplacian, (_CELL_SHIFT,) * 2), cells)
+    return cells, rows.relaxation(values, _BAND_STEPS, checkpoint)
 
 
-def _relaxation(
-    rows: sparse.csr_array, cells: Array, values: Array, steps: int, checkpoint: Checkpoint
-) -> Array:
-    """The change on these ``cells`` that so many steps of conjugate gradients make."""
-    if np.iscomplexobj(values):
-        real = _relaxation(rows, cells, values.real, steps, checkpoint)
-        return real + 1j * _relaxation(rows, cells, values.imag, steps, checkpoint)
-    scattered, change = np.zeros(values.size), np.zeros(len(cells))
+class _Rows:
+    """The rows of a penalty's matrix for the ``cells`` with these flat indices."""
 
-    def apply(direction: Array) -> Array:
-        checkpoint()
-        scattered[cells] = direction
-        return rows @ scattered
+    def __init__(self, penalty: Penalty, cells: Array) -> None:
+        self._shape, self._cells, self._reach = penalty.laplacian.shape, cells, len(penalty.shifts)
+        offsets, self._weights = _stencil(penalty)
+        self._positions = np.array(np.unravel_index(cells, self._shape))
+        self._columns = np.zeros((len(self._weights), len(cells)), np.intp)
+        for line, steps, n in zip(self._positions, offsets, self._shape, strict=True):
+            self._columns *= n
+            self._columns += (line + steps[:, None]) & (n - 1)
 
-    conjugate_gradients(apply, np.copy, change, -(rows @ values.ravel()), max_steps=steps)
-    return change
+    def times(self, values: Array) -> Array:
+        """The product with an array on the whole grid."""
+        return self._weights @ values.take(self._columns)
 
+    def form(self) -> SparseForm:
+        """The penalty as a function of these cells alone."""
+        count = len(self._cells)
+        number = np.full(self._shape, -1, np.int32)
+        number.put(self._cells, np.arange(count))
+        entries = np.tile(self._weights, (count, 1))
+        matrix = stencil_matrix(entries, number.take(self._columns.T), count)
+        return SparseForm(matrix, self._positions, [self._reach] * len(self._shape), self._shape)
 
-def _rows(penalty: Penalty, cells: Array) -> sparse.csr_array:
-    """The rows of the penalty's matrix for the cells with these flat indices."""
-    shape, (offsets, weights) = penalty.laplacian.shape, _stencil(penalty)
-    columns = np.zeros((len(weights), len(cells)), np.int32)
-    for line, steps, n in zip(np.unravel_index(cells, shape), offsets, shape, strict=True):
-        columns *= n
-        columns += (line.astype(np.int32) + steps[:, None]) & (n - 1)
-    pointers = np.arange(len(cells) + 1, dtype=np.int32) * len(weights)
-    entries = np.tile(weights, len(cells))
-    return sparse.csr_array((entries, columns.T.ravel(), pointers), (len(cells), np.prod(shape)))
+    def relaxation(self, values: Array, steps: int, checkpoint: Checkpoint) -> Array:
+        """The change on these cells that so many steps of conjugate gradients make."""
+        if np.iscomplexobj(values):
+            real = self.relaxation(values.real, steps, checkpoint)
+            return real + 1j * self.relaxation(values.imag, steps, checkpoint)
+        scattered, change = np.zeros(values.size), np.zeros(len(self._cells))
+
+        def apply(direction: Array) -> Array:
+            checkpoint()
+            scattered[self._cells] = direction
+            return self.times(scattered)
+
+        conjugate_gradients(apply, np.copy, change, -self.times(values), max_steps=steps)
+        return change
 
 
 @lru_cache(maxsize=128)
@@ -148,4 +158,4 @@ def _stencil(penalty: Penalty) -> tuple[Array, Array]:
     impulse, centre = np.zeros(shape), np.array(shape) // 2
     impulse[*centre] = 1
     row = Penalty(replace(penalty.laplacian, shape=shape), penalty.shifts).apply(impulse)
-    return (np.argwhere(row) - centre).T.astype(np.int32), row[row != 0]
+    return (np.argwhere(row) - centre).T, row[row != 0]

@@ -157,9 +157,11 @@ def _damping(level: Level, residual: Array, mask: Array, expected: float = 1.0) 
     overall level and the neighbours' catch noise that a few samples have fitted exactly.
     """
     least = level.weights.least_damping
-    overall = float(np.vdot(residual, residual)) / np.count_nonzero(mask)
+    total = float(np.vdot(residual, residual))
+    if expected**2 * total <= least:  # no peak can be larger
+        return np.full(len(level.strip), least)
     local = (_PEAK_TO_NOISE * level.strip.peaks(residual)) ** 2
-    noise = expected**2 * np.maximum(local, overall)
+    noise = expected**2 * np.maximum(local, total / np.count_nonzero(mask))
     if noise.max(initial=0) <= least:
         return np.full(len(noise), least)
     noise = np.maximum(level.spread_maximum(noise), least)
