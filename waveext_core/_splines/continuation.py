@@ -21,9 +21,9 @@ from .sparse_form import SparseForm
 from .stencils import stencil_matrix
 
 # Two factors act on the scale of the box, which keeps the curvature and the overshoot low. The
-# others smooth on the scale of a few cells.
-_BOX_SHIFT, _CELL_SHIFT = 12.0, 0.2
-_TENSION_STEP, _MOST_TENSION = 5.0, 2.0
+# others smooth on the scale of a few cells, which grow in number on grids finer than this n.
+_BOX_SHIFT, _CELL_SHIFT, _SMOOTHED_N = 12.0, 0.2, 32
+_TENSION_STEP, _MOST_TENSION = 5.0, 1e3
 _MOST_DIRECT = {1: 1 << 20, 2: 12_000, 3: 512}  # free cells, by dimension
 _STEPS, _SMOOTHING_STEPS = 30, 15
 _BAND_CELLS, _BAND_STEPS = 4, 8
@@ -51,9 +51,10 @@ def continued(
         return values
     offsets = np.where(held, values - far, 0.0)
     tension = _BOX_SHIFT / max(values.shape) ** 2
+    smoothing = _CELL_SHIFT * min(1, _SMOOTHED_N / max(values.shape))
 
     def under(tension: float) -> tuple[Array, float]:
-        shifts = (tension,) * 2 + (max(tension, _CELL_SHIFT),) * (order - 2)
+        shifts = (tension,) * 2 + (max(tension, smoothing),) * (order - 2)
         result = np.where(held, values, far + _least_energy(offsets, held, shifts, checkpoint))
         return result, float(np.abs(result).max(where=~held, initial=0))
 

@@ -27,11 +27,12 @@ from ..._wavelets.filters import cdf_dual, cdf_primal
 # one the extension would have to turn too sharply.
 _BASE_N, _FREE_CELLS = 32, 6
 _LARGEST_BASE_N = {1: 4096, 2: 128, 3: 32}
-# A level that changes a coefficient by this much shows that the one before had not resolved f.
-# Up to this size it then becomes the base level.
-_UNRESOLVED, _MOST_UNKNOWNS_AGAIN = 0.05, 64**2
+# A level chooses anew if it changes a coefficient by this much, which shows that the one before
+# had not resolved f; or if that one left a peak this high. Each up to so many unknowns.
+_UNRESOLVED, _MOST_IF_UNRESOLVED = 0.05, 64**2
+_TOO_HIGH, _MOST_IF_TOO_HIGH = 2.95, 512**2
 # In multiples of the largest |f|. A Daubechies expansion can exceed its coefficients.
-_CEILING = {"cdf": 2.6, "db": 2.2}
+_CEILING = {"cdf": 2.9, "db": 2.2}
 
 
 class LevelFit(NamedTuple):
@@ -78,14 +79,20 @@ def extended(
         held[fit.cells] |= fit.held
         np.subtract(fit.values, result[fit.cells], out=change[fit.cells], where=fit.held)
         np.copyto(result[fit.cells], fit.values, where=fit.held)
-        is_small = change.size <= _MOST_UNKNOWNS_AGAIN
-        if change.size <= math.prod(base) or (is_small and np.abs(change).max() > _UNRESOLVED):
+        if result.size <= math.prod(base) or _is_unsettled(result, change, held):
             ceiling = _CEILING[wavelet.family]
             result = continued(result, held, order, checkpoint, far=far, ceiling=ceiling)
         else:
             cells, values = faded(change, held, checkpoint)
             result.ravel()[cells] += values
     return result
+
+
+def _is_unsettled(values: Array, change: Array, held: Array) -> bool:
+    """Whether the coarser level's extension is not worth keeping."""
+    if values.size <= _MOST_IF_UNRESOLVED and np.abs(change).max() > _UNRESOLVED:
+        return True
+    return values.size <= _MOST_IF_TOO_HIGH and bool((~held & (np.abs(values) > _TOO_HIGH)).any())
 
 
 def _at_edge(n: Shape, wavelet: Wavelet) -> Array:

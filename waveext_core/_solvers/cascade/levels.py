@@ -11,6 +11,7 @@ from ..._base.errors import LimitError
 from ..._base.types import Array, Shape
 from ..._discrete.basis import ScalingBasis
 from ..._discrete.grid import Grid
+from ..._discrete.room import margins
 from ..._discrete.setup import Setup
 from ..._domains.cells import entered_cells
 from ..._wavelets.wavelet import MAX_OVERSAMPLING
@@ -36,9 +37,13 @@ def stages_for(setup: Setup, base: Shape, has_start: bool) -> list[Stage]:
     """The fits from coarse to fine; only those on the last grid if the job has a start."""
     grids = [setup.grid] if has_start else _grids(setup.grid, base)
     stages = [Stage(grid, grid == setup.grid, grid.unknowns >= math.prod(base)) for grid in grids]
-    # The finest fit needs a start that was extrapolated at the coarse order, with room for it.
-    if coarse_order(setup.wavelet) < setup.wavelet.order and (has_start or setup.grid.n == base):
-        stages.insert(-1, Stage(setup.grid, False, True))
+    # The finest fit needs a start that was extrapolated at the coarse order. That takes a grid
+    # on which no function bridges the gap to the domain's periodic copy.
+    wavelet, n = setup.wavelet, setup.grid.n
+    if coarse_order(wavelet) < wavelet.order and (has_start or n == base):
+        gaps = np.sum(margins(setup.domain.bounds, setup.grid.box), axis=1) * n
+        if gaps.min() >= wavelet._father.width:
+            stages.insert(-1, Stage(setup.grid, False, True))
     return stages
 
 
