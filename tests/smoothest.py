@@ -1,4 +1,4 @@
-"""The smoothest spline that equals a fit on its domain, by a direct solve."""
+"""The size and curvature of a fit over its box, and the least curvature that it could have."""
 
 from functools import reduce
 
@@ -43,8 +43,13 @@ def _on_domain(fit):
     return marked.ravel()
 
 
-def roughness(fit):
-    """The RMS Laplacian over the box of the fit and of the smoothest one; and its coefficients."""
+def largest_in_box(fit):
+    count = {1: 2001, 2: 257, 3: 49}[fit.ndim]
+    return abs(fit.on_grid(*(np.linspace(*bounds, count) for bounds in fit.box))).max()
+
+
+def _energy(fit):
+    """The matrix of the mean squared Laplacian over the box, and the fit's coefficients."""
     axes = range(len(fit.n))
     grams = [
         [_gram(fit.wavelet, derivative, n, high - low) for derivative in range(3)]
@@ -55,9 +60,18 @@ def roughness(fit):
         for i in axes
         for j in axes
     )
-    own = fit.wavelet.inverse_transform(fit.coefficients).ravel() * np.sqrt(np.prod(fit.n))
-    best, free = own.copy(), ~_on_domain(fit)
+    return energy, fit.wavelet.inverse_transform(fit.coefficients).ravel() * np.sqrt(np.prod(fit.n))
+
+
+def rms_laplacian(fit):
+    energy, own = _energy(fit)
+    return np.sqrt(own @ energy @ own)
+
+
+def least_rms_laplacian(fit):
+    """Of all splines that equal the fit on its domain, by a direct solve."""
+    (energy, best), free = _energy(fit), ~_on_domain(fit)
     if free.any():
         matrix = energy[free][:, free].tocsc()
-        best[free] -= spsolve(matrix, (energy @ own)[free], permc_spec="MMD_AT_PLUS_A")
-    return np.sqrt(own @ energy @ own), np.sqrt(best @ energy @ best), best
+        best[free] -= spsolve(matrix, (energy @ best)[free], permc_spec="MMD_AT_PLUS_A")
+    return np.sqrt(best @ energy @ best)

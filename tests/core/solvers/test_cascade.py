@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 import pytest
 import scipy.linalg
+from smoothest import largest_in_box
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import waveext_core as wx
@@ -60,10 +61,6 @@ def dense_optimum(fit, values):
     matrix = matrix[:, norms > 1e-14] / norms[norms > 1e-14]
     solution = scipy.linalg.lstsq(matrix, values, cond=1e-13, lapack_driver="gelsy")[0]
     return np.linalg.norm(matrix @ solution - values, axis=0)
-
-
-def largest_in_box(fit):
-    return abs(fit.on_grid(*(np.linspace(*bounds, 193) for bounds in fit.box))).max()
 
 
 @pytest.mark.parametrize("shape", ["ring", "star", pytest.param("cusps", marks=THIN), "drawn"])

@@ -66,7 +66,8 @@ def improve(level: Level, start: Array, target: Target, checkpoint: Checkpoint) 
         if target.bounds_values:
             excessive = _overshooting(level, values, target)
         else:
-            excessive = _straying(level, values, start, target)
+            on_strip = values.take(level.strip.indices)
+            excessive = (on_strip < target.low - 0.1) | (on_strip > target.high + 0.1)
         if not level.finest:  # a resolved f may truly rise that far, and the next level needs it
             excessive &= wanted > _SLIGHT
         if excessive.any():
@@ -126,21 +127,8 @@ def _overshooting(level: Level, values: Array, target: Target) -> Array:
     middle, half = (target.high + target.low) / 2, (target.high - target.low) / 2
     suspects = abs(values.take(level.strip.indices) - middle) > _SUSPECT * half
     if suspects.any():
-        # The functions beyond the strip still hold the start, which the extension will replace.
-        offsets = np.clip(values - middle, -_SUSPECT * half, _SUSPECT * half)
-        np.subtract(values, middle, out=offsets, where=level.active)
-        suspects &= level.strip.peaks(level.basis.synthesise(offsets)) > half
+        suspects &= level.strip.peaks(level.basis.synthesise(values) - middle) > half
     return suspects
-
-
-def _straying(level: Level, values: Array, start: Array, target: Target) -> Array:
-    """Marks the coefficients of the strip that lie beyond both the bounds and their start.
-
-    Damping draws a coefficient to its start, so it cannot mend one that began out of bounds.
-    """
-    before, after = start.take(level.strip.indices), values.take(level.strip.indices)
-    low, high = np.minimum(before, target.low), np.maximum(before, target.high)
-    return (after < low - 0.1) | (after > high + 0.1)
 
 
 def _residual(level: Level, values: Array, target: Target) -> Array:

@@ -44,10 +44,10 @@ class Level:
         self.sampled = cut | self._interior
         # Without a layer beyond the samples, a corner's tip would keep a coarser level's error.
         # In 3-D its diagonal part would double the factor's cost.
-        self.active = grown(self.sampled, diagonally=mask.ndim < 3)
+        active = grown(self.sampled, diagonally=mask.ndim < 3)
         if on_domain is not None:
-            self.active |= on_domain
-        self.strip = Strip(basis, self.active & ~self._interior)
+            active |= on_domain
+        self.strip = Strip(basis, active & ~self._interior)
         rows, neighbours = self.strip.normal_rows(mask), self.strip.neighbours()
         strengths = rows[:, self.strip.stencil.centre] / self._gram.diagonal
 
