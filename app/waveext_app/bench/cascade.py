@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from waveext_core import Approximation, approximate
+from waveext_core import Approximation, Disk, approximate
 
 from ..engine import Sampler, Setup, cache, suitesparse
 from ..model.paper.problems import BY_DIMENSION
@@ -23,6 +23,13 @@ from .table import Table, best_time
 _OTHER_FUNCTION = "cos(x+2y)"
 _LARGEST_N = {"splu": 512, "SuiteSparseQR": 256, "lsmr": 256, "scaled lsmr": 256, "FITPACK": 64}
 _LONG_SECONDS = 2.0
+# Wavelet, outside, and the order of the derivative that should not grow with n.
+_EXTENSIONS = [
+    ("cdf33", "smooth", 2),
+    ("cdf44", "smooth", 3),
+    ("cdf66", "smooth", 4),
+    ("cdf66", "compact", 4),
+]
 
 
 class Run(NamedTuple):
@@ -41,6 +48,7 @@ def run(quick: bool) -> Iterator[Table]:
     ball = {8: ["splu"]} if quick else {16: ["splu"], 32: ["splu"], 64: []}
     yield _comparison("Ball", {n: _compare(3, n, names) for n, names in ball.items()})
     yield _reuse([(2, 32)] if quick else [(2, 64), (2, 256), (3, 32)])
+    yield _extension([("cdf33", "smooth", 2)] if quick else _EXTENSIONS, (32, 64 if quick else 256))
     yield _memory([(2, 256)] if quick else [(2, 2048), (3, 128)])
 
 
@@ -111,6 +119,27 @@ def _reuse(cases: Sequence[tuple[int, int]]) -> Table:
         rows.append([f"{ndim}-D", n, cold, warm, cold / warm, *errors])
     columns = ["", "n", "alone, s", "after, s", "speed-up", "max error alone", "max error after"]
     return Table(f"{_OTHER_FUNCTION}, alone and after another function", columns, rows)
+
+
+def _extension(cases: Sequence[tuple[str, str, int]], sizes: Sequence[int]) -> Table:
+    x, rows = np.linspace(-1.5, 1.5, 1024, endpoint=False), []
+    is_low = np.abs(fft.fftfreq(len(x), 1 / len(x))) <= 64
+    for wavelet, outside, order in cases:
+        for size in sizes:
+            n = max(size, 64) if outside == "compact" else size
+            fit = approximate("exp(x*y)", Disk((0, 0), 1), wavelet=wavelet, n=n, outside=outside)
+            values = fit.on_grid(x, x)
+            modes = fft.fft2(values) / values.size
+            modes[np.ix_(is_low, is_low)] = 0
+            figures = [
+                np.abs(fit.derivative("x", order).on_grid(x, x)).max(),
+                np.linalg.norm(modes),
+                np.sqrt(np.mean(fit.laplacian().on_grid(x, x) ** 2)),
+                np.abs(values).max() / np.exp(0.5),
+            ]
+            rows.append([wavelet, outside, n, order, *map(float, figures)])
+    columns = ["wavelet", "outside", "n", "k", "max of ∂ᵏ/∂xᵏ", "modes above 64", "RMS Laplacian"]
+    return Table("The extension of e^(xy) from the unit disk", [*columns, "overshoot"], rows)
 
 
 def _memory(cases: Sequence[tuple[int, int]]) -> Table:
