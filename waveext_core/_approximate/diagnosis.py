@@ -44,7 +44,7 @@ def thin_parts(setup: Setup) -> list[str]:
     for axis, count in enumerate(blocks):
         reach = -(-_THIN_REACH_SAMPLES * count // grid.shape[axis])
         around = (np.arange(-reach, reach + 1)[:, None] + np.arange(count)) % count
-        near = near.take(around, axis).any(axis)
+        near = np.logical_or.reduce(near.take(around, axis), axis)
     # The samples may miss a sliver altogether, so the domain's own points are looked at.
     points = probe_points(setup.domain, grid.box, blocks)
     index = [

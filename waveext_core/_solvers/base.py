@@ -47,8 +47,8 @@ class Solver:
 
     ``cost`` must not touch ``setup.mask``. ``exponent`` gives, for a dimension, the
     theoretical slope of time against N. ``options`` names those of weights, projection,
-    dual and outside that the solver honours; the others are refused for it. If it ``is_own``, a user
-    wrote it: then its ``cost`` is only that of the problem, and it may not converge.
+    dual and outside that the solver honours; the others are refused for it. If it ``is_own``, a
+    user wrote it: then its ``cost`` is only that of the problem, and it may not converge.
     """
 
     name: str

@@ -66,8 +66,7 @@ def improve(level: Level, start: Array, target: Target, checkpoint: Checkpoint) 
         if target.bounds_values:
             excessive = _overshooting(level, values, target)
         else:
-            on_strip = values.take(level.strip.indices)
-            excessive = (on_strip < target.low - 0.1) | (on_strip > target.high + 0.1)
+            excessive = _straying(level, values, start, target)
         if not level.finest:  # a resolved f may truly rise that far, and the next level needs it
             excessive &= wanted > _SLIGHT
         if excessive.any():
@@ -129,6 +128,17 @@ def _overshooting(level: Level, values: Array, target: Target) -> Array:
     if suspects.any():
         suspects &= level.strip.peaks(level.basis.synthesise(values) - middle) > half
     return suspects
+
+
+def _straying(level: Level, values: Array, start: Array, target: Target) -> Array:
+    """Marks the coefficients of the strip that lie beyond both the bounds and their start.
+
+    Damping draws a coefficient to its start, so it cannot mend one that began out of bounds. It
+    would only grow, and raise the residual.
+    """
+    before, after = start.take(level.strip.indices), values.take(level.strip.indices)
+    low, high = np.minimum(before, target.low), np.maximum(before, target.high)
+    return (after < low - 0.1) | (after > high + 0.1)
 
 
 def _residual(level: Level, values: Array, target: Target) -> Array:
