@@ -17,6 +17,7 @@ from ._domains.base import Combination
 from ._domains.gallery import GALLERY
 from ._domains.outline import outline
 from ._domains.strokes import polygon_from_stroke
+from ._equations import quiet as equations
 from ._extend.calibration import DEVIATIONS
 from ._files import DOMAIN_SUFFIXES, read_domain
 from ._fill.arguments import Options as FillOptions

@@ -161,13 +161,17 @@ class Arcs:
 
     def split_at_lines(self, xs: Array, ys: Array) -> Arcs:
         """Cut at the ascending lines of a grid, so that each arc lies in one closed cell."""
+        return self.split(*self.line_crossings(xs, ys))[0]
+
+    def line_crossings(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+        """The arcs that cross the ascending lines of a grid, and the parameters where they do."""
         arcs, parameters = [], []
         for (lows, highs), lines, direction in zip(self.spans, (xs, ys), (1, -1j), strict=True):
             first = lines.searchsorted(lows, "right")
             arc, line = ranges(first, np.maximum(lines.searchsorted(highs), first))
             arcs.append(arc)
             parameters.append(self.parameters(arc, direction, lines[line]))
-        return self.split(np.concatenate(arcs), np.concatenate(parameters))[0]
+        return np.concatenate(arcs), np.concatenate(parameters)
 
     def divided(self, counts: Array) -> tuple[Array, Array]:
         """The arc and the first parameter of each part, if each arc has so many equal parts."""

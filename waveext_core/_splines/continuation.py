@@ -51,10 +51,9 @@ def continued(
         return values
     offsets = np.where(held, values - far, 0.0)
     tension = _BOX_SHIFT / max(values.shape) ** 2
-    smoothing = _CELL_SHIFT * min(1, _SMOOTHED_N / max(values.shape))
 
     def under(tension: float) -> tuple[Array, float]:
-        shifts = (tension,) * 2 + (max(tension, smoothing),) * (order - 2)
+        shifts = _shifts(held.shape, tension, order)
         result = np.where(held, values, far + _least_energy(offsets, held, shifts, checkpoint))
         return result, float(np.abs(result).max(where=~held, initial=0))
 
@@ -67,6 +66,41 @@ def continued(
     return result
 
 
+def continued_all(stack: Array, held: Array, order: int, checkpoint: Checkpoint) -> list[Array]:
+    """Several arrays, each `continued` towards its mean. A small grid is factorised only once."""
+    means, free = stack[:, held].mean(axis=1), np.flatnonzero(~held)
+    pairs = list(zip(stack, means, strict=True))
+    if not 0 < len(free) <= _MOST_DIRECT[held.ndim]:
+        return [continued(values, held, order, checkpoint, far=mean) for values, mean in pairs]
+    tension = _BOX_SHIFT / max(held.shape) ** 2
+    extend = _direct(held.shape, free, _shifts(held.shape, tension, order), checkpoint)
+    return [np.where(held, v, mean + extend(np.where(held, v - mean, 0.0))) for v, mean in pairs]
+
+
+def _shifts(shape: tuple[int, ...], tension: float, order: int) -> tuple[float, ...]:
+    smoothing = _CELL_SHIFT * min(1, _SMOOTHED_N / max(shape))
+    return (tension,) * 2 + (max(tension, smoothing),) * (order - 2)
+
+
+def _laplacian(shape: tuple[int, ...]) -> Laplacian:
+    return Laplacian(shape, (True,) * len(shape), tuple((n / max(shape)) ** 2 for n in shape))
+
+
+def _direct(
+    shape: tuple[int, ...], free: Array, shifts: tuple[float, ...], checkpoint: Checkpoint
+) -> Callable[[Array], Array]:
+    """A function that continues an array that is 0 on the ``free`` cells, by one sparse solve."""
+    rows = _Rows(Penalty(_laplacian(shape), shifts), free)
+    solve = rows.form().factorise(0.0, checkpoint)
+
+    def extend(values: Array) -> Array:
+        result = values.copy()
+        result.put(free, solve(-rows.times(values)))
+        return result
+
+    return extend
+
+
 def _least_energy(
     values: Array, held: Array, shifts: tuple[float, ...], checkpoint: Checkpoint
 ) -> Array:
@@ -77,13 +111,10 @@ def _least_energy(
     shape, free, result = values.shape, np.flatnonzero(~held), values.copy()
     if not len(free):
         return result
-    stiffness = tuple((n / max(shape)) ** 2 for n in shape)
-    laplacian = Laplacian(shape, (True,) * len(shape), stiffness)
     if len(free) <= _MOST_DIRECT[len(shape)]:
-        rows = _Rows(Penalty(laplacian, shifts), free)
-        result.put(free, rows.form().factorise(0.0, checkpoint)(-rows.times(values)))
-        return result
+        return _direct(shape, free, shifts, checkpoint)(values)
 
+    laplacian = _laplacian(shape)
     cover = laplacian.restricted(held.astype(float))
     averages = np.where(cover > 0.5, laplacian.restricted(values) / np.maximum(cover, 0.5), 0.0)
     coarse = _least_energy(averages, cover > 0.5, (4 * shifts[0],) * 2, checkpoint)

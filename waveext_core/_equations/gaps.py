@@ -1,0 +1,62 @@
+"""Gaps in the domain that are narrower than a B-spline, which then ties their two sides."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from .._base.types import Array
+from .._discrete.grid import place
+from .space import Space
+
+_FACING = -0.7  # the largest cosine between the normals on the two sides of a gap
+# A gap of less than so many cells gets a note if its two sides are longer than so many cells.
+_NARROW, _SHORT, _LONG_PER_REACH = 0.5, 3.0, 6.0
+
+
+def gap_widths(space: Space, reach: float) -> Array:
+    """For each piece of the boundary, the cells to a side that faces it; inf past ``reach``."""
+    pieces = space.pieces
+    ends, widths = space.positions(pieces.owners, pieces.ends), space.widths[:, pieces.owners]
+    middles, result = ends.mean(axis=2), np.full(len(pieces.owners), np.inf)
+    if space.ndim == 1:
+        order = np.argsort(middles[0])
+        result[order[1:-1]] = np.repeat(np.diff(middles[0, order])[1::2], 2)
+        return np.where(result < reach * widths[0], result / widths[0], np.inf)
+    normals = pieces.normals.sum(axis=2)
+    normals /= np.linalg.norm(normals, axis=0)
+    steps = normals / np.linalg.norm(normals / widths, axis=0)
+    rays = shapely.linestrings(np.stack([middles.T, (middles + reach * steps).T], axis=1))
+    own, other = shapely.STRtree(shapely.linestrings(ends.transpose(1, 2, 0))).query(rays)
+    facing = (normals[:, own] * normals[:, other]).sum(axis=0) < _FACING
+    own, other = own[facing], other[facing]
+    offsets, chords = middles[:, other] - middles[:, own], np.diff(ends[:, other])[..., 0]
+    across = normals[:, other]
+    distances = (offsets * across).sum(axis=0) / (steps[:, own] * across).sum(axis=0)
+    along = ((distances * steps[:, own] - offsets) * chords).sum(axis=0) / (chords**2).sum(axis=0)
+    hits = (abs(along) <= 0.501) & (distances >= 0) & (distances < reach)
+    np.minimum.at(result, own[hits], distances[hits])
+    return result
+
+
+def gap_notes(space: Space) -> tuple[str, ...]:
+    """A note if more than the tip of a notch is tied."""
+    reach = space.order - 1
+    gaps = gap_widths(space, reach)
+    lengths = np.linalg.norm(np.diff(space.pieces.ends)[..., 0], axis=0)
+    is_long = lengths[gaps < reach].sum() > _LONG_PER_REACH * reach
+    if (
+        is_long
+        or lengths[gaps < _NARROW].sum() > _SHORT
+        or (space.ndim == 1 and gaps.min() < reach)
+    ):
+        return (gap_note(space, int(gaps.argmin()), "Raise n, or leave it out."),)
+    return ()
+
+
+def gap_note(space: Space, piece: int, remedy: str) -> str:
+    where = space.positions(space.pieces.owners[[piece]], space.pieces.ends[:, [piece]])
+    return (
+        f"The gap in the domain near {place(where.mean(axis=2)[:, 0], 4)} is narrower than a "
+        f"basis function, which ties the solution on its two sides together. {remedy}"
+    )
