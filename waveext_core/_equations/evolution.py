@@ -32,9 +32,10 @@ def evolved(
 ) -> Solution:
     """The initial state, and then the state at each time."""
     gram = Factor(forms.mass, forms.space, forms.checkpoint)
-    start = gram.accurately(forms.load(initial))
+    start = gram.accurately(load := forms.load(initial))
+    residual = gram.residual(start, load)
     if not times.any():
-        return Solution(forms, np.tile(start, (len(times) + 1, 1)))
+        return Solution(forms, np.tile(start, (len(times) + 1, 1)), residual)
     t, last = np.append(0, times)[:, None], times.max()
     rate = (20 / last) ** 2 if is_wave else 5 / np.sqrt(last * times[times > 0].min())
     fastest = (forms.diffusions / forms.space.mesh.widths().min() ** 2).min()
@@ -61,7 +62,7 @@ def evolved(
         f"The evolution in time is accurate only to about {flow.miss:.1e}, as the data are rough "
         "or the times long. Use smoother data that agree with the boundary, or raise tol."
     )
-    return Solution(forms, states, notes=(note,) if flow.miss else ())
+    return Solution(forms, states, residual, notes=(note,) if flow.miss else ())
 
 
 class _Flow:

@@ -57,6 +57,10 @@ class Factor:
     def __call__(self, right: Array) -> Array:
         return self._solve(right)
 
+    def residual(self, solution: Array, right: Array) -> float:
+        """The norm of what is left of the equations, each divided by its diagonal entry."""
+        return float(np.linalg.norm((right - self.matrix @ solution) / self.matrix.diagonal()))
+
     def accurately(self, right: Array) -> Array:
         """With one step of iterative refinement."""
         first = self(right)

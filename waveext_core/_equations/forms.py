@@ -25,7 +25,9 @@ _RAISES = (1.0, 8.0, 64.0, 1e3, 1e5)
 # The weight of the ghost penalty, by order. More costs accuracy at corners, and less stability.
 _GHOST = {2: 1e-1, 3: 1e-2, 4: 1e-3, 5: 1e-4, 6: 2e-5}
 _MASS_GHOST = 1e-4  # of that, so that a function outside the domain has a high eigenvalue
-_FLOOR = 1e-13  # on the diagonal at cut leaves, for an island that is far smaller than its cell
+# An island that is far smaller than its cell leaves most polynomials undetermined. The diagonal
+# is raised where the domain fills less than this share of the cells nearby.
+_FLOOR, _SPARSE = 1e-13, 0.05
 
 
 class Forms:
@@ -127,7 +129,8 @@ class Forms:
         scales = widths.prod() / widths[axes] ** 2 * 2.0 ** (depths * (2 - space.ndim))
         local = by_total[jumps.indices.reshape(-1, space.order + 1)].max(axis=1)
         floors = floors * space.volumes / space.widths.min(axis=0) ** 2
-        diagonal[space.patches[space.is_cut]] = floors[space.is_cut, None]
+        lonely = space.pieces.owners[self._filled < _SPARSE]
+        diagonal[space.patches[lonely]] = floors[lonely, None]
         weighted = sparse.diags_array(_GHOST[space.order] * scales * local) @ jumps
         return sparse.csr_array(jumps.T @ weighted + sparse.diags_array(diagonal))
 
@@ -163,19 +166,25 @@ class Forms:
     def _penalties(self, lengths: Array) -> Array:
         """Nitsche's penalty at each point of the boundary."""
         space, pieces = self.space, self.space.pieces
-
-        def nearby(by_leaf: Array) -> Array:
-            spread = np.repeat(by_leaf, space.patches.shape[1])
-            by_total = np.bincount(space.patches.ravel(), spread, space.total_count)
-            return by_total[space.patches[pieces.owners]].sum(axis=1)
-
-        perimeters = nearby(np.bincount(pieces.owners, lengths.sum(axis=1), len(self.measures)))
-        thinness = perimeters / np.maximum(nearby(self.measures), 1e-14 * nearby(space.volumes))
+        perimeters = np.bincount(pieces.owners, lengths.sum(axis=1), len(self.measures))
+        thinness = self._density(perimeters) / self._filled.clip(1e-16)
         across = np.linalg.norm(pieces.normals / space.widths[:, pieces.owners, None], axis=0)
         across /= lengths.clip(1e-300)
         inverse_lengths = np.maximum(_PER_WIDTH * across, _PER_THICKNESS * thinness[:, None])
         penalties = space.order**2 * inverse_lengths * self._edge_diffusion
         return penalties + self.speeds[pieces.owners, None]
+
+    @cached_property
+    def _filled(self) -> Array:
+        """The share of the box that the domain fills round each piece of the boundary."""
+        return self._density(self.measures)
+
+    def _density(self, by_leaf: Array) -> Array:
+        """A quantity per volume round each piece, on the leaves that share its B-splines."""
+        space, owners = self.space, self.space.pieces.owners
+        count = space.patches.shape[1]
+        by_total = np.bincount(space.patches.ravel(), by_leaf.repeat(count), space.total_count)
+        return by_total[space.patches[owners]].sum(axis=1) / (count**2 * space.volumes[owners])
 
     def _stencils(self) -> Stencils:
         return Stencils(self.space.total_count, (self.space.order,) * self.space.ndim)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import reprlib
 from collections.abc import Sequence
 from numbers import Integral
@@ -142,7 +141,7 @@ def _run(task: Task, method: Method) -> tuple[Array | None, list[Approximation]]
         estimates = [None] * (method.count - skip) if errors is None else errors.tolist()
         samples = sum(rule.weights.size for rule in solution.forms.rules)
         records = [
-            Record("galerkin", math.nan, samples, task.seconds, "wavelet", estimate, notes)
+            Record("galerkin", solution.residual, samples, task.seconds, "wavelet", estimate, notes)
             for estimate in estimates
         ]
         fits = fits_of(solution, task.wavelet, records, skip)

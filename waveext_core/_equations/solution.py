@@ -14,6 +14,7 @@ class Solution(NamedTuple):
 
     forms: Forms
     unknowns: Array
+    residual: float  # of the discrete equations, relative to their diagonal
     eigenvalues: Array | None = None
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # notes that an estimate of the error makes needless

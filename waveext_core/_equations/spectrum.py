@@ -48,6 +48,7 @@ def lowest(forms: Forms, k: int) -> Solution:
     order = np.argsort(values)
     values, vectors = values[order], vectors[order]
     weighted = (mass @ vectors.T).T
+    residual = factor.residual(vectors[k - 1], (values[k - 1] - shift) * weighted[k - 1])
     vectors *= np.sign(weighted[np.arange(len(vectors)), abs(weighted).argmax(axis=1)])[:, None]
 
     wavenumbers = np.sqrt((values[k - 1] - forms.reactions[0]).clip(0) / forms.diffusions)
@@ -56,4 +57,6 @@ def lowest(forms: Forms, k: int) -> Solution:
         f"Mode {k} has only {2 * np.pi / max(phase, 1e-300):.2g} cells to a wavelength, so the "
         "highest eigenvalues are too large. Raise n, or leave it out."
     )
-    return Solution(forms, vectors, values, doubts=(doubt,) if phase > _MOST_PHASE else ())
+    return Solution(
+        forms, vectors, residual, values, doubts=(doubt,) if phase > _MOST_PHASE else ()
+    )

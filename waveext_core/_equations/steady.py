@@ -54,6 +54,7 @@ def steady(forms: Forms, f: Datum, imbalance: float) -> Solution:
             )
         right[part] -= excess * volumes[part] / volumes[part].sum()
     unknowns = factor.accurately(right)
+    residual = factor.residual(unknowns, right)
     for part in floating:
         unknowns[part] -= volumes[part] @ unknowns[part] / volumes[part].sum()
 
@@ -72,7 +73,7 @@ def steady(forms: Forms, f: Datum, imbalance: float) -> Solution:
             f"Advection outweighs diffusion within a cell (the Péclet number is {peclet:.3g}), so "
             "layers are not resolved and the solution may oscillate. Raise n, or leave it out."
         )
-    return Solution(forms, unknowns[None], doubts=tuple(doubts), fault=fault)
+    return Solution(forms, unknowns[None], residual, doubts=tuple(doubts), fault=fault)
 
 
 def _floating_parts(forms: Forms) -> list[Array]:
