@@ -47,6 +47,7 @@
       y: [y_range.start, y_range.end],
       corners: Object.values(extra_x_ranges).flatMap(({ start, end }) => [start, end]),
       labels: [...below, ...left].map((each) => each.visible && (each.axis_label ?? "")),
+      size_in_pixels: [view.frame.bbox.width, view.frame.bbox.height],
       pen: tags.slice(0, 2),
       data: Object.fromEntries(data.filter(([, some]) => some)),
       pixels: painted(view),
