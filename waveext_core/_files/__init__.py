@@ -4,22 +4,19 @@ A reader only decodes. What names, attributes and columns mean is decided in `_l
 """
 
 from .._labels.notes import ChoiceError
-from .formats import FIELD_SUFFIXES, read_field, read_fields
+from .formats import FIELD_SUFFIXES, read_fields
 from .outlines import DOMAIN_SUFFIXES, read_domain
 from .points import Points, read_points
-from .writing import field_to_bytes, fields_to_bytes, write_field, write_fields
+from .writing import fields_to_bytes, write_fields
 
 __all__ = [
     "DOMAIN_SUFFIXES",
     "FIELD_SUFFIXES",
     "ChoiceError",
     "Points",
-    "field_to_bytes",
     "fields_to_bytes",
     "read_domain",
-    "read_field",
     "read_fields",
     "read_points",
-    "write_field",
     "write_fields",
 ]

@@ -75,12 +75,6 @@ def load(name: str) -> Callable[..., Any]:
     return getattr(library(f"{__package__}.{module}"), function)
 
 
-def read_field(file: FileOrBytes, name: str | None = None, **options: Any) -> Field:
-    """Read one field of measured values into memory. The options are those of `read_fields`."""
-    (field,) = read_fields(file, name, several=False, streamed=False, **options)
-    return field
-
-
 def read_fields(
     file: FileOrBytes,
     name: str | None = None,

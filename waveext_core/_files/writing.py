@@ -117,14 +117,6 @@ def fields_to_bytes(fields: Sequence[Field], name: str, blocks: Blocks | None = 
         return path.read_bytes()
 
 
-def write_field(field: Field, path: str | os.PathLike[str]) -> None:
-    write_fields([field], path)
-
-
-def field_to_bytes(field: Field, name: str) -> bytes:
-    return fields_to_bytes([field], name)
-
-
 def _obstacle(fields: Sequence[Field], suffix: str) -> str | None:
     """Why the format cannot hold the fields."""
     first, origin = fields[0], fields[0].origin

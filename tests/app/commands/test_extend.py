@@ -3,9 +3,10 @@ import pytest
 import tifffile
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from one_field import read_field
 from PIL import Image
 
-from waveext_core._files import arrays, read_field
+from waveext_core._files import arrays
 
 Y, X = np.mgrid[:12, :16]
 RAMP = 10.0 + 3 * X + 5 * Y

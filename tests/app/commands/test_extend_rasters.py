@@ -9,11 +9,11 @@ import rasterio
 import shapely
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
+from one_field import field_to_bytes, read_field
 from rasterio.control import GroundControlPoint
 from rasterio.warp import transform_geom
 
 from waveext_core import InputError, LimitError
-from waveext_core._files import field_to_bytes, read_field
 
 Y, X = np.mgrid[:32, :48]
 RAMP = 10.0 + 3 * X + 2 * Y

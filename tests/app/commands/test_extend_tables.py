@@ -5,8 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-
-from waveext_core._files import field_to_bytes, read_field
+from one_field import field_to_bytes, read_field
 
 DAYS = np.r_[0:6, 8, 20:27]  # the gap is on day 8, between days 5 and 20
 

@@ -11,10 +11,11 @@ import pytest
 import tifffile
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from one_field import field_to_bytes, read_field, write_field
 from PIL import Image, ImageOps
 
 from waveext_core import InputError, LimitError
-from waveext_core._files import ChoiceError, field_to_bytes, netcdf, read_field, write_field
+from waveext_core._files import ChoiceError, netcdf
 from waveext_core._files.isolation import isolated
 from waveext_core._files.source import Source
 

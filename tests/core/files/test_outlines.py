@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from one_field import read_field
 from PIL import Image
 
 from waveext_core import InputError
 from waveext_core._domains import domain_from_dict
-from waveext_core._files import read_domain, read_field
+from waveext_core._files import read_domain
 
 SAMPLES = Path(__file__).parents[3] / "app" / "waveext_app" / "model" / "data"
 UNIT = [(0, 1), (0, 1)]

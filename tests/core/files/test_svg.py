@@ -10,10 +10,11 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from numpy import pi
 from numpy.testing import assert_allclose
+from one_field import read_field
 from PIL import Image
 
 import waveext_core as wx
-from waveext_core._files import read_domain, read_field
+from waveext_core._files import read_domain
 
 SQUARE, HOLE, BACKWARDS = "M10 10h40v40h-40z", "M20 20h10v10h-10z", "M20 20v10h10v-10z"
 TEN = '<rect id="r" width="10" height="10"/>'

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from one_field import field_to_bytes, read_field
 
 from waveext_core import InputError, LimitError
-from waveext_core._files import ChoiceError, field_to_bytes, read_field
+from waveext_core._files import ChoiceError
 
 nan = np.nan
 CLEAN = "1.5,-2,3,1000.25\n4,NaN,6.25,7\n8,9,10,11\n"
