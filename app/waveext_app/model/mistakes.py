@@ -55,7 +55,7 @@ def worded(message: str, labels: Mapping[str, str] | None = None) -> str:
     ``labels`` has those of further controls, by the flags for which they stand.
     """
     message = _FLAG.sub(partial(_control, _OF_FLAGS | dict(labels or {})), message)
-    message = re.sub(r"""\b([a-z_]+)=("[\w-]+"|'[\w-]+'|[\w.+-]*\w)""", _choice, message)
+    message = re.sub(r"""(\b[Pp]ass )?\b([a-z_]+)=("[\w-]+"|'[\w-]+'|[\w.+-]*\w)""", _choice, message)
     message = re.sub(r"\btol( = )?", lambda found: "the tolerance" + " " * bool(found[1]), message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda found: _label(found[0]) or found[0], message)
     message = _BRACKETS.sub(lambda found: "" if _is_for_programs(found[0]) else found[0], message)
@@ -80,14 +80,17 @@ def _label(name: str) -> str:
 
 def _choice(found: re.Match[str]) -> str:
     """``refine="uniform"`` becomes ``Refine: Uniform``, if the control offers that value."""
-    if not (label := _label(found[1])):
+    verb, name, text = found.groups()
+    if not (label := _label(name)):
         return found[0]
-    codec = SETTINGS[found[1]].codec
+    setting = SETTINGS[name]
     try:
-        value = codec.read(found[2].strip("'\""))
+        value = setting.codec.read(text.strip("'\""))
     except ValueError:
         return found[0]
-    return f"{label}: {(codec.labels or {}).get(value, codec.write(value))}"
+    labels = setting.choices if isinstance(setting.choices, Mapping) else setting.codec.labels
+    text = (labels or {}).get(value, setting.codec.write(value))
+    return f"{'S' if verb[0] == 'P' else 's'}et {label} to {text}" if verb else f"{label}: {text}"
 
 
 def _is_for_programs(text: str) -> bool:

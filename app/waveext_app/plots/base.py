@@ -11,6 +11,7 @@ from bokeh.core.properties import value
 from bokeh.models import (
     AdaptiveTicker,
     ColumnDataSource,
+    CustomJS,
     CustomJSHover,
     CustomJSTickFormatter,
     Grid,
@@ -93,6 +94,8 @@ def dress(plot: Plot, name: str, x_label: str, y_label: str) -> None:
         min_border_top=6,
         **CHART_BORDERS,
     )
+    follow = returning("bokeh_views.js", "follow_size(cb_context.index, cb_obj)")
+    plot.js_on_change("inner_width", CustomJS(code=follow, module=False))  # set when it appears
     policy = NoOverlap(min_distance=4)
     for axis, label in zip(axes(plot), (x_label, y_label), strict=True):
         axis.update(

@@ -36,6 +36,19 @@ function title_of(view) {
   return view.child_views[0].shadow_el.querySelector("h2").textContent
 }
 
+// Bokeh lays a plot out again when the whole page is resized, but not when a caption or a line of
+// figures takes some of its room.
+export function follow_size(index, plot) {
+  const view = index.find_one(plot)
+  if (!view || view.size_observer) return
+  view.size_observer = new ResizeObserver(() => {
+    const [{ offsetWidth, offsetHeight }, { width, height }] = [view.el, view.canvas_view.bbox]
+    const is_off = Math.abs(offsetWidth - width) > 1 || Math.abs(offsetHeight - height) > 1
+    if (offsetWidth > 0 && is_off) view.invalidate_layout()
+  })
+  view.size_observer.observe(view.el)
+}
+
 export function repaint_all(index) {
   for (const view of index.all_views()) view.request_repaint?.()
 }

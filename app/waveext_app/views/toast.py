@@ -34,5 +34,5 @@ class Notice(View):
         super().__init__(store)
         text = parts.markup(classes="grow")
         dismiss = parts.button("Dismiss", lambda: store.tell(""), "small")
-        self.layout = parts.box("drawer line", text, dismiss)
+        self.layout = parts.box("drawer line notice", text, dismiss)
         store.watch(lambda: text.param.update(object=parts.alert(store.notice, "warning")))

@@ -37,6 +37,11 @@ USES = {
         .map(({ title, canvas }) => canvas.width > 100 && title)
         .join() == 'Approximation,Extension,Coefficients,Timing'""",
     "round ticks": "views.round_ticks(plot.left[0].ticker, 0, 10, 5).join() == '0,2,4,6,8,10'",
+    "following a plot's size": """new Promise((done) => {
+        const before = screen.frame().height
+        screen.on_repaint(() => screen.frame().height < before - 100 && done(true))
+        screen.element.style.maxHeight = "200px"
+    })""",
     "pressing a button": """new Promise((done) => {
         addEventListener("click", () => done(true), { capture: true })
         views.press_buttons(Bokeh.index, "Clear")

@@ -42,7 +42,7 @@ def test_a_stroke_that_crosses_itself_or_leaves_the_box_is_repaired(show):
     assert holds(screen, (0.25, 0.5), (0.75, 0.5), (0.5, 0.25)) == [True, True, False]
     screen.pen(stroke=[(-3, 0.3), (4, 0.3), (4, 0.7), (-3, 0.7)])
     assert holds(screen, (0.05, 0.5), (0.95, 0.5), (0.5, 0.8)) == [True, True, False]
-    assert "periodic" not in screen.text()
+    assert "touches opposite sides" not in screen.text()
 
 
 def test_a_stroke_that_encloses_nothing_changes_nothing(show):
