@@ -42,8 +42,13 @@ def corner_leaves(space: Space) -> tuple[Array, Array]:
     return np.concatenate(corners), np.concatenate(leaves)
 
 
-def estimate(coarse: Solution, fine: Solution, count: int, has_initial: bool) -> Estimate:
-    """For the first ``count`` functions: the largest error, or that of the eigenvalue."""
+def estimate(
+    coarse: Solution, fine: Solution, count: int, has_initial: bool, tips: Array
+) -> Estimate:
+    """For the first ``count`` functions: the largest error, or that of the eigenvalue.
+
+    On the coarse leaves ``tips`` the sides of a notch are tied, so u is as at the tip of a crack.
+    """
     space, coarse_space = fine.forms.space, coarse.forms.space
     parents = coarse_space.leaves_at(space.depths, space.cells >> 1)
     coarse_totals, fine_totals = coarse.totals(), fine.totals()[:count]
@@ -58,6 +63,7 @@ def estimate(coarse: Solution, fine: Solution, count: int, has_initial: bool) ->
 
     corners, leaves = corner_leaves(coarse_space)
     powers = np.full(len(coarse_space.volumes), np.inf)
+    powers[tips] = 0.5
     np.minimum.at(powers, leaves, space.border.corners[1][corners])
     powers = powers[parents].clip(max=20)
     rows = edge_rows(space, slice(None))

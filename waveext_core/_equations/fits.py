@@ -20,7 +20,7 @@ from .solution import Solution
 from .space import Space
 
 _OVERSAMPLING = 4
-_DAMPING = 1e-4
+_DAMPING = 1e-2
 
 
 def fits_of(
@@ -58,10 +58,13 @@ def fits_of(
 def _fill_replaced(space: Space, totals: Array) -> None:
     """Give the B-splines that finer ones replace the totals that leave those least to correct.
 
-    They do not change the function on the domain, but they do shape its extension.
+    They do not change the function on the domain, but they do shape its extension. Each starts
+    as the mean of its children. The least-squares step from there is damped and clipped, since at
+    a corner it extrapolates, which would otherwise grow from level to level.
     """
     from scipy.sparse.linalg import splu
 
+    bounds = abs(totals).max(axis=0)
     for level, finer in reversed(list(zip(space.levels, space.levels[1:], strict=False))):
         replaced = np.flatnonzero(level.is_own & ~level.is_unknown)
         if not len(replaced):
@@ -72,3 +75,4 @@ def _fill_replaced(space: Space, totals: Array) -> None:
         normal = sparse.csc_array(columns.T @ columns + _DAMPING * sparse.eye_array(len(replaced)))
         factor = splu(normal, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         own[replaced] += factor.solve(columns.T @ (totals[finer.rows] - finer.two_scale @ own))
+        own[replaced] = own[replaced].clip(-bounds, bounds)

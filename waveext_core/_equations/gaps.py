@@ -7,11 +7,13 @@ import shapely
 
 from .._base.types import Array
 from .._discrete.grid import place
+from .forms import Forms
 from .space import Space
 
 _FACING = -0.7  # the largest cosine between the normals on the two sides of a gap
 # A gap of less than so many cells gets a note if its two sides are longer than so many cells.
 _NARROW, _SHORT, _LONG_PER_REACH = 0.5, 3.0, 6.0
+_STAYING, _CLOSED = 0.7, 0.05  # a share of the tied length, which is 0.5 in a notch; cells
 
 
 def gap_widths(space: Space, reach: float) -> Array:
@@ -37,6 +39,27 @@ def gap_widths(space: Space, reach: float) -> Array:
     hits = (abs(along) <= 0.501) & (distances >= 0) & (distances < reach)
     np.minimum.at(result, own[hits], distances[hits])
     return result
+
+
+def ties(forms: Forms, tol: float) -> tuple[Array, Array]:
+    """The pieces at gaps that halving the cells would not show, and the leaves at all gaps.
+
+    A narrow gap is not felt at all unless u is fixed on it, so it must be resolved before an
+    estimate holds. In a notch, halving the cells frees half of what is tied, and that does show.
+    """
+    space, pieces = forms.space, forms.space.pieces
+    is_free = np.array([part.alpha is not None for part in forms.operator.parts])[pieces.labels]
+    if not is_free.any():
+        return np.zeros(0, int), np.zeros(0, int)
+    reach = space.order - 1
+    gaps = np.where(is_free, gap_widths(space, reach), np.inf)
+    tied, stays = gaps < reach, gaps < reach / 2
+    lengths = np.linalg.norm(pieces.normals, axis=0).sum(axis=1)
+    is_hidden = space.ndim == 1 or (
+        lengths[stays].sum() > max(_STAYING * lengths[tied].sum(), tol * space.border.size)
+        and (np.count_nonzero(stays) > 2 * reach or np.count_nonzero(gaps < _CLOSED) > 2)
+    )
+    return np.flatnonzero(stays & is_hidden), pieces.owners[tied]
 
 
 def gap_notes(space: Space) -> tuple[str, ...]:

@@ -14,15 +14,16 @@ from .._base.types import Array
 from .._discrete.grid import place
 from .estimation import Estimate, corner_leaves, estimate
 from .forms import Forms
-from .gaps import gap_note, gap_notes, gap_widths
+from .gaps import gap_note, gap_notes, ties
 from .mesh import Mesh
 from .solution import Solution
 from .space import Space
 from .task import Task
 
+_RAISE_N = "Raise n, or leave it out."
 _AIM = 0.5  # of tol
 _MOST_ROUNDS, _STALLED_ROUNDS = 60, 6
-_MOST_LEVELS_AT_ONCE = 10
+_FIRST_LEVELS_AT_ONCE, _MOST_LEVELS_AT_ONCE, _STANDS_OUT = 2, 12, 10.0
 _FINEST_CELL = 2e-12  # of the largest coordinate
 _MOSTLY = 0.7  # the share of level 0 from which on all of it is halved
 
@@ -59,9 +60,11 @@ def _on_given_grid(task: Task, method: Method) -> Outcome:
         return Outcome(solution, None, (*gaps, *solution.doubts))
     task.fraction = 0.2
     finer = method.solve(task.forms(task.space(task.mesh.halved())))
-    found = estimate(solution, finer, method.count, method.has_initial)
+    tied, tips = ties(solution.forms, task.tol)
+    gaps = gaps or tuple(gap_note(solution.forms.space, piece, _RAISE_N) for piece in tied[:1])
+    found = estimate(solution, finer, method.count, method.has_initial, tips)
     errors = found.errors + found.differences
-    misses = _misses(task, errors, found, "Raise n, or leave it out.")
+    misses = _misses(task, errors, found, _RAISE_N)
     return Outcome(solution, errors, (*gaps, *misses))
 
 
@@ -70,23 +73,22 @@ def _refined(task: Task, method: Method) -> Outcome:
     while space.size < method.least_unknowns:
         space = task.space(space.mesh.halved())
     finer_space, history = task.space(space.mesh.halved()), []
-    best: tuple[Solution, Estimate, tuple[str, ...]] | None = None
+    latest: tuple[Solution, Estimate, tuple[str, ...]] | None = None
     obstacle = "Refinement no longer reduces it: u has a jump, or rounding dominates. Raise tol."
     for _ in range(_MOST_ROUNDS):
         started = time.perf_counter()
         try:
             coarse, fine = (method.solve(task.forms(own)) for own in (space, finer_space))
-            found = estimate(coarse, fine, method.count, method.has_initial)
+            tied, tips = ties(coarse.forms, tol)
+            found = estimate(coarse, fine, method.count, method.has_initial, tips)
         except InputError as error:
-            if best is None or not (isinstance(error, LimitError) or error.argument == "domain"):
+            if latest is None or not (isinstance(error, LimitError) or error.argument == "domain"):
                 raise
             obstacle = str(error) if isinstance(error, LimitError) else obstacle
             break
-        tied = _tied(fine, space, tol)
-        gaps = tuple(gap_note(space, piece, "Widen the gap.") for piece in tied[:1])
+        gaps = tuple(gap_note(space, piece, "Widen it, or allow more time.") for piece in tied[:1])
         history.append(worst := float(found.errors.max()))
-        if best is None or best[2] or worst < best[1].errors.max():
-            best = fine, found, gaps
+        latest = fine, found, gaps
         if worst <= tol and not len(tied):
             break
         if len(tied):
@@ -108,9 +110,9 @@ def _refined(task: Task, method: Method) -> Outcome:
         except LimitError as error:
             obstacle = str(error)
             break
-    assert best is not None
+    assert latest is not None
     task.lift_deadline()
-    solution, found, gaps = best
+    solution, found, gaps = latest
     return Outcome(solution, found.errors, (*gaps, *_misses(task, found.errors, found, obstacle)))
 
 
@@ -121,28 +123,6 @@ def _misses(task: Task, errors: Array, found: Estimate, obstacle: str) -> tuple[
         f"The relative error is about {errors.max():.1e}, above tol = {task.tol:g}; most of it "
         f"arises near {place(found.worst, 4)}. {obstacle}",
     )
-
-
-def _tied(solution: Solution, space: Space, tol: float) -> Array:
-    """The pieces of the boundary at gaps that must be resolved before the estimate holds.
-
-    A gap far narrower than a cell is not felt at all unless u is fixed on it, so halving the
-    cells shows no difference. The tip of a notch is followed until it is too short to matter.
-    """
-    is_free = np.array([part.alpha is not None for part in solution.forms.operator.parts])
-    if not is_free.any():
-        return np.zeros(0, int)
-    pieces = space.pieces
-    gaps = gap_widths(space, 1.0)
-    tied = np.isfinite(gaps) & is_free[pieces.labels]
-    if space.ndim == 2:
-        length = np.linalg.norm(pieces.normals[:, tied], axis=0).sum() / space.border.size
-        # A crack of length s changes eigenvalues by s², and at a singular tip by s. Where the
-        # gap opens to a tenth of a cell within one cell, the estimate sees it.
-        is_narrow = (gaps[tied] < 0.1).sum() > 2
-        if not is_narrow or length < (tol if solution.eigenvalues is not None else tol**1.5):
-            return np.zeros(0, int)
-    return np.flatnonzero(tied)
 
 
 def _next_mesh(
@@ -176,7 +156,11 @@ def _next_mesh(
     gains = np.log2((indicators[leaves] / max(target, 1e-300)).clip(1)) / (1 + is_sum)
     steps = np.ceil(gains / powers[corners]).clip(0, _MOST_LEVELS_AT_ONCE).astype(int)
     last = np.full(len(powers), -1)
-    wanted = marked[leaves] & (powers[corners] < space.order - 1)
+    # Where u is smooth, a corner's leaves do not stand out from the others of their level.
+    usual = np.array([_median(indicators[space.depths == d]) for d in range(len(space.levels))])
+    stands_out = indicators[leaves] > _STANDS_OUT ** (1 + is_sum) * usual[space.depths[leaves]]
+    wanted = marked[leaves] & stands_out & (powers[corners] < space.order - 1)
+    steps = np.minimum(steps, _FIRST_LEVELS_AT_ONCE + 2 * space.depths[leaves])
     np.maximum.at(last, corners[wanted], (space.depths[leaves] + steps - 1)[wanted])
     last = last.clip(max=deepest)
     widths = space.mesh.widths()[:, None] / 2.0 ** last[last >= 0]
@@ -189,3 +173,7 @@ def _next_mesh(
     left = np.count_nonzero(mesh.divided[0].find(space.levels[0].leaves.indices) < 0)
     covered = (0.5 ** (space.ndim * space.depths)).sum()
     return mesh.without_level_0() if left < (1 - _MOSTLY) * covered else mesh
+
+
+def _median(values: Array) -> float:
+    return float(np.median(values)) if len(values) else 0.0
