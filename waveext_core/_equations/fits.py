@@ -20,6 +20,7 @@ from .solution import Solution
 from .space import Space
 
 _OVERSAMPLING = 4
+_OVERSHOOT = 1.8  # of the extension, in multiples of the largest coefficient on the domain
 _DAMPING = 1e-2
 
 
@@ -35,7 +36,7 @@ def fits_of(
     places = tuple((base.functions.indices - father.start) % np.array(mesh.n)[:, None])
     held, values = np.zeros(mesh.n, bool), np.zeros((len(records), *mesh.n))
     held[places], values[:, *places] = True, totals[base.rows].T
-    extended = continued_all(values, held, space.order, solution.forms.checkpoint)
+    extended = continued_all(values, held, space.order, solution.forms.checkpoint, _OVERSHOOT)
     grid = Grid(mesh.box, mesh.n, (_OVERSAMPLING,) * space.ndim)
     if len(space.levels) == 1:
         pairs = zip(extended, records, strict=True)
@@ -59,12 +60,11 @@ def _fill_replaced(space: Space, totals: Array) -> None:
     """Give the B-splines that finer ones replace the totals that leave those least to correct.
 
     They do not change the function on the domain, but they do shape its extension. Each starts
-    as the mean of its children. The least-squares step from there is damped and clipped, since at
-    a corner it extrapolates, which would otherwise grow from level to level.
+    as the mean of its children. The least-squares step from there is kept within their spread, since
+    at a corner it extrapolates, which would otherwise grow from level to level.
     """
     from scipy.sparse.linalg import splu
 
-    bounds = abs(totals).max(axis=0)
     for level, finer in reversed(list(zip(space.levels, space.levels[1:], strict=False))):
         replaced = np.flatnonzero(level.is_own & ~level.is_unknown)
         if not len(replaced):
@@ -74,5 +74,7 @@ def _fill_replaced(space: Space, totals: Array) -> None:
         own[replaced] = columns.T @ totals[finer.rows] / shares
         normal = sparse.csc_array(columns.T @ columns + _DAMPING * sparse.eye_array(len(replaced)))
         factor = splu(normal, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        own[replaced] += factor.solve(columns.T @ (totals[finer.rows] - finer.two_scale @ own))
-        own[replaced] = own[replaced].clip(-bounds, bounds)
+        step = factor.solve(columns.T @ (totals[finer.rows] - finer.two_scale @ own))
+        squares = columns.T @ totals[finer.rows] ** 2 / shares
+        spread = np.sqrt((squares - own[replaced] ** 2).clip(0))
+        own[replaced] += step.clip(-spread, spread)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -47,6 +47,21 @@ def continued(
     cells the result tends to the value ``far``. If it would rise above the ``ceiling`` in
     magnitude, it is put under tension, which makes it get there sooner.
     """
+
+    def least_energy(offsets: Array, shifts: tuple[float, ...]) -> Array:
+        return _least_energy(offsets, held, shifts, checkpoint)
+
+    return _continued(values, held, order, least_energy, far, ceiling)
+
+
+def _continued(
+    values: Array,
+    held: Array,
+    order: int,
+    least_energy: Callable[[Array, tuple[float, ...]], Array],
+    far: complex,
+    ceiling: float,
+) -> Array:
     if held.all():
         return values
     offsets = np.where(held, values - far, 0.0)
@@ -54,7 +69,7 @@ def continued(
 
     def under(tension: float) -> tuple[Array, float]:
         shifts = _shifts(held.shape, tension, order)
-        result = np.where(held, values, far + _least_energy(offsets, held, shifts, checkpoint))
+        result = np.where(held, values, far + least_energy(offsets, shifts))
         return result, float(np.abs(result).max(where=~held, initial=0))
 
     result, peak = under(tension)
@@ -66,15 +81,25 @@ def continued(
     return result
 
 
-def continued_all(stack: Array, held: Array, order: int, checkpoint: Checkpoint) -> list[Array]:
-    """Several arrays, each `continued` towards its mean. A small grid is factorised only once."""
-    means, free = stack[:, held].mean(axis=1), np.flatnonzero(~held)
-    pairs = list(zip(stack, means, strict=True))
-    if not 0 < len(free) <= _MOST_DIRECT[held.ndim]:
-        return [continued(values, held, order, checkpoint, far=mean) for values, mean in pairs]
-    tension = _BOX_SHIFT / max(held.shape) ** 2
-    extend = _direct(held.shape, free, _shifts(held.shape, tension, order), checkpoint)
-    return [np.where(held, v, mean + extend(np.where(held, v - mean, 0.0))) for v, mean in pairs]
+def continued_all(
+    stack: Array, held: Array, order: int, checkpoint: Checkpoint, overshoot: float
+) -> list[Array]:
+    """Several arrays, each `continued` towards its mean and up to ``overshoot`` times its peak.
+
+    A small grid is factorised only once for each tension.
+    """
+    free = np.flatnonzero(~held)
+    direct = cache(lambda shifts: _direct(held.shape, free, shifts, checkpoint))
+
+    def least_energy(offsets: Array, shifts: tuple[float, ...]) -> Array:
+        if len(free) <= _MOST_DIRECT[held.ndim]:
+            return direct(shifts)(offsets)
+        return _least_energy(offsets, held, shifts, checkpoint)
+
+    return [
+        _continued(v, held, order, least_energy, v[held].mean(), overshoot * abs(v[held]).max())
+        for v in stack
+    ]
 
 
 def _shifts(shape: tuple[int, ...], tension: float, order: int) -> tuple[float, ...]:
