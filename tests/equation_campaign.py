@@ -14,7 +14,6 @@ from waveext_core._internal import equations
 
 SHAPES = ("drawn", "spike", "holes", "islands", "slit", "on grid")
 KINDS = (*SHAPES, "corner", "crack", "rectangles", "sector", "evolution", "line")
-ORDINARY = ("drawn", "holes", "on grid", "rectangles", "evolution", "line")
 
 
 class Result(NamedTuple):
@@ -213,12 +212,13 @@ def line(kind, rng, options):
     return judged(fit, u, np.linspace(0, 1, 20_001)[None])
 
 
-def trial(seed, max_seconds=120):
+def trial(seed, max_seconds=120, least_tol=0):
     rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     wavelet, digits = [("cdf33", 4), ("cdf44", 6), ("cdf44", 5), ("cdf55", 6), ("cdf66", 7)][
         rng.integers(5)
     ]
     options = {"wavelet": wavelet, "tol": 10 ** -rng.uniform(2, digits), "max_seconds": max_seconds}
+    options["tol"] = max(options["tol"], least_tol)
     makers = {"corner": singular, "crack": singular, "rectangles": spectrum, "sector": spectrum}
     maker = {**makers, "evolution": evolution, "line": line}.get(kind, manufactured)
     error, fit = maker(kind, rng, options)

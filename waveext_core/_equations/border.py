@@ -88,6 +88,25 @@ class Border:
         chosen = (abs(turns) > _LEAST_TURN) | (self.labels[after] != self.labels[before])
         return as_rows(starts[after][chosen]), powers[chosen]
 
+    @cached_property
+    def measure(self) -> float:
+        """The domain's length or area."""
+        if self.domain.ndim == 1:
+            return float(self.ends @ self.normals)
+        z, dz = self.arcs.quadrature(self.arcs.degree)
+        return float(((z - z[0, 0]).real * dz.imag).sum())
+
+    @cached_property
+    def extents(self) -> Array:
+        """The size along each axis of each arc's loop, or of each end's interval."""
+        if self.domain.ndim == 1:
+            return np.repeat(np.diff(self.ends)[::2], 2)[None]
+        starts, stops = self.arcs.ends.T
+        firsts = np.flatnonzero(np.append(True, starts[1:] != stops[:-1]))
+        lows = np.minimum.reduceat(self.arcs.spans[:, 0], firsts, axis=1)
+        highs = np.maximum.reduceat(self.arcs.spans[:, 1], firsts, axis=1)
+        return np.repeat(highs - lows, np.diff(firsts, append=len(starts)), axis=1)
+
     def _divided(self, arcs: Arcs) -> Arcs:
         """Cut where the condition changes."""
         if not len(arcs) or not self._parts or self._parts[0].region is None:

@@ -26,7 +26,7 @@ class Pieces(NamedTuple):
     """The parts of the boundary that lie in one cell each, with Gauss points along them."""
 
     owners: Array  # the cell of each
-    labels: Array  # its condition
+    sources: Array  # the arc, or the end of an interval, that it is part of
     points: Array  # (axis, piece, point), from 0 to 1 in the cell
     normals: Array  # the same shape: the outward normal times the weight, in the box's units
     ends: Array  # (axis, piece, 2), from 0 to 1 in the cell
@@ -58,18 +58,18 @@ def cut(border: Border, cells: IndexSet, low: Array, widths: Array, nodes: int, 
         owners, shadows = cells.find(homes), border.normals[:, None]
         own = owners >= 0
         points, steps = (positions - homes)[:, own, None], border.normals[None, own, None]
-        pieces = Pieces(owners[own], border.labels[own], points, steps, points.repeat(2, 2))
+        pieces = Pieces(owners[own], np.flatnonzero(own), points, steps, points.repeat(2, 2))
         moments = steps[0] * _integrals(points[0, :, 0], nodes)
         is_long = np.ones(len(moments), bool)
     else:
-        arcs, labels, homes = _in_cells(border, cells, low, widths, snap)
+        arcs, sources, homes = _in_cells(border, cells, low, widths, snap)
         owners = cells.find(homes)
         own = owners >= 0
         shadows = -np.diff(_integrals(arcs.ends.real, nodes), axis=1)[:, 0]
         arcs = arcs[own]
         z, dz = arcs.quadrature(along)
         normals = as_rows(-1j * stretched(dz, widths))
-        pieces = Pieces(owners[own], labels[own], as_rows(z), normals, as_rows(arcs.ends))
+        pieces = Pieces(owners[own], sources[own], as_rows(z), normals, as_rows(arcs.ends))
         across = _lagrange(z.real, nodes) * -dz.real[..., None]
         moments = across.transpose(0, 2, 1) @ _integrals(z.imag, nodes)
         is_long = abs(arcs.chords) > 4 * snap
@@ -84,13 +84,13 @@ def cut(border: Border, cells: IndexSet, low: Array, widths: Array, nodes: int, 
 
 def chosen(pieces: Pieces, which: Array) -> Pieces:
     """The pieces that a mask marks."""
-    return Pieces(pieces.owners[which], pieces.labels[which], *(a[:, which] for a in pieces[2:]))
+    return Pieces(pieces.owners[which], pieces.sources[which], *(a[:, which] for a in pieces[2:]))
 
 
 def _in_cells(
     border: Border, cells: IndexSet, low: Array, widths: Array, snap: float
 ) -> tuple[Arcs, Array, Array]:
-    """The boundary in the columns of these cells: arcs in their cells' units, labels and cells."""
+    """The boundary in the columns of these cells: arcs in their cells' units, sources, cells."""
     columns, rows = (np.unique(line) for line in cells.indices)
     origin, series = complex(*low), border.arcs.series.copy()
     series[:, 0] -= origin
@@ -102,7 +102,7 @@ def _in_cells(
     wanted = np.isin(homes[0], columns)
     arcs, homes = arcs[wanted], homes[:, wanted]
     local = Arcs.through(arcs.series, arcs.ends - (homes[0] + 1j * homes[1])[:, None])
-    return local, border.labels[sources[wanted]], homes
+    return local, sources[wanted], homes
 
 
 def _sums_above(homes: Array, values: Array, cells: Array) -> Array:

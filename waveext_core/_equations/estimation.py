@@ -76,6 +76,7 @@ def estimate(
         if fine.eigenvalues is None:
             largest[number], peaks[number] = (_peaks(fine, rows, c) for c in (change, patches))
 
+    indicators = np.zeros(len(coarse_space.volumes))
     if fine.eigenvalues is None or coarse.eigenvalues is None:
         scale = peaks.max() or 1.0
         if has_initial and peaks[0].max() > 1e-3 * scale:
@@ -86,7 +87,6 @@ def estimate(
         sizes = space.widths.min(axis=0) ** 2 / space.volumes
         # The gradient shows where an error is made, and not where it spreads to.
         local = np.sqrt(energies.max(axis=0) * sizes) * factors / scale
-        indicators = np.zeros(len(coarse_space.volumes))
         np.maximum.at(indicators, parents, local)
     else:
         values = fine.eigenvalues[:count]
@@ -95,8 +95,8 @@ def estimate(
         factors = np.maximum(_SMOOTH, _CORNER_MARGIN / (4**powers - 1))
         shares = energies * fine.forms.diffusions * factors / scales[:, None]
         errors = np.maximum(_EIGENVALUE * differences, shares.sum(axis=1))
-        indicators = np.bincount(parents.clip(0), shares.max(axis=0), len(coarse_space.volumes))
-    worst = coarse_space.positions(indicators.argmax()[None], np.array(0.5))[:, 0, 0]
+        np.add.at(indicators, parents, shares.max(axis=0))
+    worst = coarse_space.positions(np.array([indicators.argmax()]), np.array(0.5))[:, 0, 0]
     return Estimate(errors, differences, indicators, worst)
 
 

@@ -24,11 +24,13 @@ Response = Callable[[Array], Array]
 
 _MOST_VECTORS = 1500
 _MOST_DENSE = 900  # unknowns, up to which all modes cost less than the Krylov space of a wave
+# Without a tolerance: data that need many vectors are not resolved in space to many digits either.
+_TIGHT, _FEW, _LOOSE = 1e-6, 100, 1e-3
 _FIRST_CHECK, _GROWTH = 12, 1.3
 
 
 def evolved(
-    forms: Forms, initial: Datum, velocity: Datum, times: Array, is_wave: bool, tol: float
+    forms: Forms, initial: Datum, velocity: Datum, times: Array, is_wave: bool, tol: float | None
 ) -> Solution:
     """The initial state, and then the state at each time."""
     gram = Factor(forms.mass, forms.space, forms.checkpoint)
@@ -68,7 +70,7 @@ def evolved(
 class _Flow:
     """Functions of the operator M⁻¹A. ``miss`` is the largest error that stayed above ``tol``."""
 
-    def __init__(self, forms: Forms, shift: float, tol: float, is_dense: bool) -> None:
+    def __init__(self, forms: Forms, shift: float, tol: float | None, is_dense: bool) -> None:
         self._mass, self._checkpoint = forms.mass, forms.checkpoint
         self._shift, self._tol, self._is_dense = shift, tol, is_dense
         self.factor, self.miss = forms.factorise(shift * forms.mass), 0.0
@@ -92,7 +94,7 @@ class _Flow:
     def _by_lanczos(self, response: Response, vector: Array) -> Array:
         mass, most = self._mass, min(_MOST_VECTORS, len(vector))
         norm, check = np.sqrt(vector @ (mass @ vector)), min(_FIRST_CHECK, most)
-        basis, diagonal, beside = np.zeros((check + 1, len(vector))), [], []
+        basis, diagonal, beside = np.zeros((check + 1, len(vector))), list[float](), list[float]()
         basis[0], before = vector / norm, np.zeros((1, 1))
         for count in range(1, most + 1):
             self._checkpoint()
@@ -110,7 +112,7 @@ class _Flow:
                 change[:, : before.shape[1]] -= before
                 error = np.linalg.norm(change, axis=1).max()
                 error /= np.linalg.norm(shares, axis=1).max()
-                if is_complete or error <= self._tol:
+                if is_complete or error <= (self._tol or (_TIGHT if count < _FEW else _LOOSE)):
                     break
                 if count == most:
                     self.miss = max(self.miss, error)

@@ -60,8 +60,8 @@ def _fill_replaced(space: Space, totals: Array) -> None:
     """Give the B-splines that finer ones replace the totals that leave those least to correct.
 
     They do not change the function on the domain, but they do shape its extension. Each starts
-    as the mean of its children. The least-squares step from there is kept within their spread, since
-    at a corner it extrapolates, which would otherwise grow from level to level.
+    as the mean of its children. The least-squares step from there is kept within their spread,
+    since at a corner it extrapolates, which would otherwise grow from level to level.
     """
     from scipy.sparse.linalg import splu
 

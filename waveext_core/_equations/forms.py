@@ -140,7 +140,7 @@ class Forms:
         lengths = np.linalg.norm(pieces.normals, axis=0)
         penalties = self._penalties(lengths)
         for number, part in enumerate(self.operator.parts):
-            listed = np.flatnonzero(pieces.labels == number)
+            listed = np.flatnonzero(space.border.labels[pieces.sources] == number)
             for chunk in chunks(len(listed), space.order ** (2 * space.ndim)):
                 self.checkpoint()
                 own = listed[chunk]

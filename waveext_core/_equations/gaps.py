@@ -1,4 +1,4 @@
-"""Gaps in the domain that are narrower than a B-spline, which then ties their two sides."""
+"""Details that a grid does not resolve: gaps that a B-spline spans, and tiny holes and islands."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .space import Space
 _FACING = -0.7  # the largest cosine between the normals on the two sides of a gap
 # A gap of less than so many cells gets a note if its two sides are longer than so many cells.
 _NARROW, _SHORT, _LONG_PER_REACH = 0.5, 3.0, 6.0
+_SPECK = 0.5  # cells
 _STAYING, _CLOSED = 0.7, 0.05  # a share of the tied length, which is 0.5 in a notch; cells
 
 
@@ -48,7 +49,8 @@ def ties(forms: Forms, tol: float) -> tuple[Array, Array]:
     estimate holds. In a notch, halving the cells frees half of what is tied, and that does show.
     """
     space, pieces = forms.space, forms.space.pieces
-    is_free = np.array([part.alpha is not None for part in forms.operator.parts])[pieces.labels]
+    is_free = np.array([part.alpha is not None for part in forms.operator.parts])
+    is_free = is_free[space.border.labels[pieces.sources]]
     if not is_free.any():
         return np.zeros(0, int), np.zeros(0, int)
     reach = space.order - 1
@@ -59,11 +61,13 @@ def ties(forms: Forms, tol: float) -> tuple[Array, Array]:
         lengths[stays].sum() > max(_STAYING * lengths[tied].sum(), tol * space.border.size)
         and (np.count_nonzero(stays) > 2 * reach or np.count_nonzero(gaps < _CLOSED) > 2)
     )
-    return np.flatnonzero(stays & is_hidden), pieces.owners[tied]
+    return np.flatnonzero((stays & is_hidden) | (is_free & _is_speck(space))), pieces.owners[tied]
 
 
 def gap_notes(space: Space) -> tuple[str, ...]:
-    """A note if more than the tip of a notch is tied."""
+    """A note if more than the tip of a notch is tied, or a hole or island is tiny."""
+    if (specks := _is_speck(space)).any():
+        return (gap_note(space, int(specks.argmax()), "Raise n, or leave it out."),)
     reach = space.order - 1
     gaps = gap_widths(space, reach)
     lengths = np.linalg.norm(np.diff(space.pieces.ends)[..., 0], axis=0)
@@ -79,7 +83,19 @@ def gap_notes(space: Space) -> tuple[str, ...]:
 
 def gap_note(space: Space, piece: int, remedy: str) -> str:
     where = space.positions(space.pieces.owners[[piece]], space.pieces.ends[:, [piece]])
+    if _is_speck(space)[piece]:
+        return (
+            f"The hole or island near {place(where.mean(axis=2)[:, 0], 4)} is much smaller than a "
+            f"cell, so its effect is not resolved. {remedy}"
+        )
     return (
         f"The gap in the domain near {place(where.mean(axis=2)[:, 0], 4)} is narrower than a "
         f"basis function, which ties the solution on its two sides together. {remedy}"
     )
+
+
+def _is_speck(space: Space) -> Array:
+    """Which pieces belong to a hole or an island that is much smaller than their cell."""
+    pieces = space.pieces
+    cells = space.border.extents[:, pieces.sources] / space.widths[:, pieces.owners]
+    return cells.max(axis=0) < _SPECK

@@ -29,7 +29,7 @@ from .task import Task, checked_domain
 
 MAX_MODES, MAX_TIMES = 500, 10_000
 _IMBALANCE = 1e-4  # that quadrature may cause in a Neumann problem, if there is no tolerance
-_TIME_TOL, _TIME_SHARE = 1e-6, 0.05  # without a tolerance, and as a share of one
+_TIME_SHARE = 0.05  # of the tolerance
 _KRYLOV_VECTORS = 100
 
 
@@ -125,7 +125,7 @@ def evolve(
     operator = Operator.checked(domain, boundary, diffusion)
     vectors = _KRYLOV_VECTORS + 3 * len(moments)
     task = Task(domain, operator, vectors, wavelet, n, tol, box, max_seconds, max_bytes, progress)
-    in_time = _TIME_TOL if task.tol is None else max(_TIME_SHARE * task.tol, 1e-13)
+    in_time = None if task.tol is None else max(_TIME_SHARE * task.tol, 1e-13)
     method = Method(
         lambda forms: evolved(forms, start, speed, moments, is_wave, in_time),
         len(moments) + 1,
@@ -138,7 +138,7 @@ def _run(task: Task, method: Method) -> tuple[Array | None, list[Approximation]]
     with blas_threads(parallel=False):
         solution, errors, notes = solved(task, method)
         skip = int(method.has_initial)
-        estimates = [None] * (method.count - skip) if errors is None else errors.tolist()
+        estimates = [None] * (method.functions - skip) if errors is None else errors.tolist()
         samples = sum(rule.weights.size for rule in solution.forms.rules)
         records = [
             Record("galerkin", solution.residual, samples, task.seconds, "wavelet", estimate, notes)

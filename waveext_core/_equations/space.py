@@ -156,7 +156,7 @@ class Space:
         is_own, two_scale = np.ones(count, bool), sparse.csr_array((count, 0))
         if coarser:
             under = spread([(line[:, None] + np.arange(order)) >> 1 for line in functions.indices])
-            is_own = (coarser.leaves.find(under) < 0).all(axis=tuple(range(1, ndim + 1)))
+            is_own[:] = (coarser.leaves.find(under) < 0).all(axis=tuple(range(1, ndim + 1)))
             two_scale = self._two_scale(functions, coarser.functions)
         is_unknown = is_own & (np.bincount(patches.ravel(), minlength=count) > 0)
         runs = []

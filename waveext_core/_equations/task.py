@@ -118,16 +118,19 @@ class Task:
         )
 
     def _cost(self, mesh: Mesh) -> Cost:
-        """From the cells in the domain's bounds. The constants are measured on a square."""
+        """From the number of leaves in the domain. The constants are measured on a disk."""
         ndim, order = len(mesh.n), self.wavelet.order
-        spans = np.diff(self.border.domain.bounds)[:, 0] / mesh.widths()
-        cells = float((spans + order).prod()) + (2**ndim - 1) * sum(map(len, mesh.divided)) / 2
+        domain, cells = self.border.domain, self.border.measure / mesh.widths().prod()
+        cells += 2 * ndim * order * max(mesh.n) ** (ndim - 1)  # round the boundary
+        for level, divided in enumerate(mesh.divided):
+            centres = mesh.low + (divided.indices.T + 0.5) * mesh.widths(level)
+            cells += (2**ndim - 1) * np.count_nonzero(domain.contains(*centres.T))
         entries = cells * (2 * order + 1) ** ndim
         fill = cells * order**2 * (4 * math.log2(cells) if ndim == 2 else 1)
-        factors = 1 if not mesh.divided and not self.operator.advection else 4
+        factors = 4 if self.operator.advection else 1
         seconds = 1.5e-7 * entries + 2e-8 * fill * factors + 2e-9 * fill * self._vectors
         vectors = 8 * self._vectors * (cells + math.prod(mesh.n))
-        return Cost(seconds, 100 * entries + 8 * fill * factors + vectors + 200 * math.prod(mesh.n))
+        return Cost(seconds, 70 * entries + 8 * fill * factors + vectors + 200 * math.prod(mesh.n))
 
     def _check_cost(self, mesh: Mesh) -> None:
         cost, limit = self._cost(mesh), self._limit

@@ -16,6 +16,7 @@ _SUITES = {
     "cascade": "the default solver against SciPy, SuiteSparseQR and an FFT",
     "evaluation": "evaluating a fit against SciPy's splines",
     "local": "local refinement against a uniform grid at equal error",
+    "equations": "Poisson's equation against finite elements, and its growth with n",
     "solvers": "the paper's solvers against its theorems",
     "extend": "filling gaps against biharmonic inpainting and others",
     "uncertainty": "the error bars of filled values against the truth and kriging",

@@ -28,7 +28,7 @@ def test_mistakes_are_reported_before_anything_runs(capsys, words, message):
     assert message in output.err and not output.out
 
 
-@pytest.mark.parametrize(("suite", "tables"), [("uncertainty", 2), ("points", 4)])
+@pytest.mark.parametrize(("suite", "tables"), [("uncertainty", 2), ("points", 4), ("equations", 2)])
 def test_a_quick_run_fills_its_tables(capsys, suite, tables):
     assert main(["bench", suite, "--quick"]) == 0
     output = capsys.readouterr().out

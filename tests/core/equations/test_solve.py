@@ -157,3 +157,26 @@ def test_progress_rises_to_one_and_can_cancel():
 
     with pytest.raises(KeyboardInterrupt):
         wx.solve(1, DISK, progress=cancel)
+
+
+def test_a_hole_far_smaller_than_a_cell_is_reported():
+    with pytest.warns(wx.ApproximationWarning, match="hole or island"):
+        wx.solve(4, DISK - wx.Disk((0.5, 0.5), 1e-4), n=32)
+
+
+def test_against_finite_elements_where_no_solution_is_known():
+    skfem = pytest.importorskip("skfem")
+    from skfem.helpers import dot, grad
+
+    @skfem.BilinearForm
+    def form(u, v, w):
+        return (1 + w.x[0] * w.x[1]) * dot(grad(u), grad(v)) + 3 * grad(u)[0] * v + 2 * u * v
+
+    basis = skfem.Basis(skfem.MeshTri().refined(4), skfem.ElementTriP4())
+    load = skfem.LinearForm(lambda v, w: np.exp(w.x[0]) * v).assemble(basis)
+    fixed = basis.get_dofs(lambda x: x[0] == 0)
+    values = skfem.solve(*skfem.condense(form.assemble(basis), load, D=fixed))
+    boundary = [wx.Dirichlet(0, where="x <= 0"), wx.Neumann(0)]
+    options = {"diffusion": "1 + x*y", "advection": (3, 0), "reaction": 2, "tol": 1e-5}
+    fit = wx.solve("exp(x)", SQUARE, boundary=boundary, **options)
+    assert abs(fit(*basis.doflocs) - values).max() < 2e-5 * values.max()

@@ -32,10 +32,27 @@ class DissectionPlan:
     """A sparse matrix in the order of a nested dissection of its unknowns' grid."""
 
     def __init__(
-        self, matrix: sparse.csr_array, positions: Array, reach: Sequence[int], n: Shape
+        self,
+        matrix: sparse.csr_array,
+        positions: Array,
+        reach: Sequence[int] | None = None,
+        n: Shape = (),
     ) -> None:
+        """Without a ``reach``, positions are any coordinates, and the matrix shows what couples."""
         groups: list[tuple[Array, int]] = []
-        _dissect(matrix, np.arange(matrix.shape[0]), positions, reach, n, groups)
+        if reach is None:
+            positions = np.array([np.unique(line, return_inverse=True)[1] for line in positions])
+            starts = matrix.indptr[:-1]
+            ends = np.array(
+                [np.maximum.reduceat(line[matrix.indices], starts) for line in positions]
+            )
+
+        def cut(members: Array) -> tuple[Array, Array] | None:
+            if reach is None:
+                return _best_graded_cut(positions[:, members], ends[:, members])
+            return _best_cut(positions[:, members], reach, n)
+
+        _dissect(matrix, np.arange(matrix.shape[0]), positions, cut, groups)
         self._order = np.concatenate([members for members, _ in groups])
         self._rank = np.empty(len(self._order), np.int32)
         self._rank[self._order] = np.arange(len(self._order))
@@ -159,12 +176,11 @@ def _dissect(
     matrix: sparse.csr_array,
     members: Array,
     positions: Array,
-    reach: Sequence[int],
-    n: Shape,
+    cut: Callable[[Array], tuple[Array, Array] | None],
     groups: list[tuple[Array, int]],
 ) -> None:
     """Append (unknowns, number of children) for each front, children first."""
-    sides = _best_cut(positions[:, members], reach, n) if len(members) > _LEAF else None
+    sides = cut(members) if len(members) > _LEAF else None
     if sides is None:
         groups.append((members, 0))
         return
@@ -176,7 +192,7 @@ def _dissect(
         rows.data[:] = 1
         side[between[rows @ beyond == 0]] = True
     for side in sides:
-        _dissect(matrix, members[side], positions, reach, n, groups)
+        _dissect(matrix, members[side], positions, cut, groups)
     groups.append((_clustered(members[~(sides[0] | sides[1])], positions), 2))
 
 
@@ -201,6 +217,21 @@ def _best_cut(positions: Array, reach: Sequence[int], n: Shape) -> tuple[Array, 
                 score[cut],
                 ((line >= floor) & (line < cut), line >= max(floor, cut + width)),
             )
+    return sides
+
+
+def _best_graded_cut(positions: Array, ends: Array) -> tuple[Array, Array] | None:
+    """The same where each unknown is coupled to others up to its own ``ends`` along the axes."""
+    best, sides = np.inf, None
+    for line, end in zip(positions, ends, strict=True):
+        size = int(end.max()) + 1
+        left = np.cumsum(np.bincount(end, minlength=size))
+        right = len(line) - np.cumsum(np.bincount(line, minlength=size))
+        with np.errstate(divide="ignore"):
+            score = (len(line) - left - right + 1) / (left * right.astype(float))
+        cut = int(np.argmin(score))
+        if score[cut] < best:
+            best, sides = score[cut], (end <= cut, line > cut)
     return sides
 
 
