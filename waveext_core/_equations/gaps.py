@@ -61,7 +61,9 @@ def ties(forms: Forms, tol: float) -> tuple[Array, Array]:
         lengths[stays].sum() > max(_STAYING * lengths[tied].sum(), tol * space.border.size)
         and (np.count_nonzero(stays) > 2 * reach or np.count_nonzero(gaps < _CLOSED) > 2)
     )
-    return np.flatnonzero((stays & is_hidden) | (is_free & _is_speck(space))), pieces.owners[tied]
+    # A long slit that halving just frees would be seen, but as an error everywhere.
+    is_hidden |= not stays.any() and np.count_nonzero(tied) > 2 * _LONG_PER_REACH * reach
+    return np.flatnonzero((tied & is_hidden) | (is_free & _is_speck(space))), pieces.owners[tied]
 
 
 def gap_notes(space: Space) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ def next_mesh(
     corners, leaves = _singular(space, indicators, is_sum)
     most = _MOST_GAIN_BESIDE_CORNER if indicators.argmax() in leaves else _MOST_GAIN
     target, threshold = (_threshold(indicators, g, is_sum) for g in (gain, min(gain, most)))
-    marked = (indicators >= threshold) & (worst > tol)
+    marked = (indicators >= threshold) & (not len(forced))  # until then the indicators mislead
     marked[forced] = True
     finest = _FINEST_CELL * np.abs(space.mesh.box).max()
     deepest = math.floor(math.log2(space.mesh.widths().min() / finest)) - 2
