@@ -31,7 +31,7 @@ _TABS = ("Fit", "Compare", "Inside AZ", "Levels", "Calculus", "Wavelets")
 _TOOLS = ("No tool", "Move", "Freehand", "Corners", "Disk", "Box", "Draw", "New", "Add", "Cut")
 _NOT_AT_RANDOM = re.compile(
     r"Got it|Cancel|Download|Load a|With errors|Copy link|Python script|\(\.\w+\)|Your data"
-    r"|Play|Stop|Repeat|Controls|Present"
+    r"|Iceland|Play|Stop|Repeat|Controls|Present"
 )
 _QUICK = {  # the choices of these lists that take no long time
     "n": ["8", "16", "32"],
@@ -208,7 +208,11 @@ class Walk:
         label = label or self.random.choice(labels)
         offered = self.tab.control(label).locator("option:not(:checked)").all_text_contents()
         is_solid = "domain=ball" in self.page.url or "dimension=3" in self.page.url
-        quick = {"n": ["4", "8"], "Solver": ["cascade"], "Refine": ["Uniform"]} if is_solid else {}
+        quick = {"n": ["4", "8"], "Solver": ["cascade"], "Problem": ["Fit"]} if is_solid else {}
+        if "domain=coastline" in self.page.url:  # whose every corner an equation would refine
+            quick["Problem"] = ["Fit", "Local fit"]
+        if "equation=" in self.page.url:
+            quick["Domain"] = ["Disk", "Ring", "L", "Two islands", "Interval", "Two intervals"]
         if re.search("refine=local|solver=(?!cascade)", self.page.url):
             quick["Space"] = ["1-D", "2-D"]
         if offered := [each for each in offered if each in (_QUICK | quick).get(label, offered)]:

@@ -1,6 +1,6 @@
 """What the app needs beyond the public names. None of it is promised to anybody else."""
 
-from ._approximate.api import compute, estimate
+from ._approximate.api import compute
 from ._approximate.fitting import approximator
 from ._approximate.own_solver import own_solver
 from ._base.atomic import atomic_write

@@ -36,7 +36,7 @@ from .work.store import Store
 
 _SETTINGS = (
     *("wavelet", "solver", "n", "oversampling", "weights", "basis", "projection", "dual"),
-    *("refine", "tol", "smoothing", "outside"),
+    *("refine", "tol", "smoothing", "outside", "equation", "boundary", "mode"),
 )
 _FIRST_RESULT_SECONDS = 2.0
 
@@ -59,6 +59,8 @@ class Explorer(Viewer):
         ``projection``, ``dual``, ``outside``, ``refine`` and ``tol``, as for
         `waveext_core.approximate`, with one ``n`` for all axes. A ``solver`` of your own appears
         in Compare and in the timing plot beside the cascade.
+        ``equation`` is ``"poisson"``, with ``f`` as its source and a formula ``boundary``;
+        ``"modes"``, with the number of a ``mode``; ``"heat"`` or ``"wave"``.
         For an array, ``smoothing`` as for `waveext_core.extend`.
 
     Examples

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
-from ..engine import MAX_BYTES, Cost, estimate, suitesparse
+from ..engine import MAX_BYTES, Cost, Setup, solver_for, suitesparse
 from ..model.paper.growth import TIMED_SOLVERS, slope, theorem_slope, timings, top_range
 from ..model.paper.problems import BY_DIMENSION
 from ..model.paper.runner import Runner
@@ -83,7 +83,8 @@ def _estimates(cases: list[tuple[str, int, int]]) -> Table:
         if solver == "sparse-qr" and not suitesparse.is_installed():
             continue
         problem = BY_DIMENSION[ndim]
-        cost = estimate(problem.domain, solver=solver, n=n, oversampling=2, box=problem.box)
+        setup = Setup.checked(problem.domain, wavelet="cdf33", n=n, oversampling=2, box=problem.box)
+        cost = solver_for(solver, setup).cost(setup)
         child, seconds, own = in_fresh_process(_peak_of_children, solver, ndim, n)
         rows.append([solver, ndim, n, seconds, cost.seconds, (own + child) / 1e9, cost.bytes / 1e9])
     columns = ["solver", "dimensions", "n", "seconds", "estimated", "peak GB", "estimated"]

@@ -27,7 +27,7 @@ def with_domain(state: State, library: Library, name: str) -> State:
     changed = replace(changed, function=moved.get(state.function, state.function))
     drawing = kind_of(changed, library).drawing
     if drawing != kind_of(state, library).drawing:  # these settings mean something else now
-        changed = changed.taking(State(), ("show", "smoothing", "refine"))
+        changed = changed.taking(State(), ("show", "smoothing", "refine", "equation"))
         changed = replace(changed, operation=drawing.first_operation)
     return changed
 

@@ -45,7 +45,9 @@ def shipped_lessons() -> dict[str, Lesson]:
     """By the name that links use: the file's, less the number that orders it."""
     return {
         path.stem.partition("-")[2]: read_lesson(path.read_bytes(), path.name)
-        for path in sorted(_FOLDER.glob("*.toml"))
+        for path in sorted(
+            _FOLDER.glob("*.toml"), key=lambda path: int(path.name.partition("-")[0])
+        )
     }
 
 

@@ -24,7 +24,9 @@ def _letters_in(text: str, ndim: int, is_condition: bool) -> tuple[str, ...]:
 def letters_of(state: State) -> tuple[str, ...]:
     """In order of appearance. A formula with a mistake has none; solving will say why."""
     found: list[str] = []
-    for text, is_condition in [(state.function, False), (state.inequality, True)]:
+    formulas = {"none": [state.function], "poisson": [state.function, state.boundary]}
+    texts = [(text, False) for text in formulas.get(state.equation, [])]
+    for text, is_condition in [*texts, (state.inequality, True)]:
         if not is_condition or state.domain == INEQUALITY:
             try:
                 found += _letters_in(text, state.dimension, is_condition)

@@ -55,7 +55,9 @@ def worded(message: str, labels: Mapping[str, str] | None = None) -> str:
     ``labels`` has those of further controls, by the flags for which they stand.
     """
     message = _FLAG.sub(partial(_control, _OF_FLAGS | dict(labels or {})), message)
-    message = re.sub(r"""(\b[Pp]ass )?\b([a-z_]+)=("[\w-]+"|'[\w-]+'|[\w.+-]*\w)""", _choice, message)
+    message = re.sub(
+        r"""(\b[Pp]ass )?\b([a-z_]+)=("[\w-]+"|'[\w-]+'|[\w.+-]*\w)""", _choice, message
+    )
     message = re.sub(r"\btol( = )?", lambda found: "the tolerance" + " " * bool(found[1]), message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda found: _label(found[0]) or found[0], message)
     message = _BRACKETS.sub(lambda found: "" if _is_for_programs(found[0]) else found[0], message)

@@ -21,6 +21,20 @@ def number(value: float) -> str:
     return f"{digits}×10<sup>{exponent.replace('-', '−')}</sup>" if exponent else digits
 
 
+def correct_digits(value: float, error: float) -> str:
+    """As many digits as an error leaves right, as HTML. Without an estimate, three."""
+    if not (error > 0 and value):
+        return number(value)
+    if abs(value) <= error:
+        return "0"
+    count = min(
+        max(math.floor(math.log10(abs(value))) - math.ceil(math.log10(2 * error)) + 1, 1), 13
+    )
+    digits, _, exponent = f"{value:#.{count}g}".replace("-", "−").partition("e")
+    power = f"×10<sup>{'−' * exponent.startswith('−')}{exponent[1:].lstrip('0')}</sup>"
+    return digits.removesuffix(".") + power * bool(exponent)
+
+
 def duration(seconds: float) -> str:
     return f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 

@@ -50,9 +50,9 @@ def script(body: str, imports: str = "", domain: Domain | None = None) -> str:
     """The whole file. If there is a ``domain``, the body may use `domain_source` of it."""
     pieces = list(domain.steps()) if isinstance(domain, Combination) else [domain]
     if any(isinstance(piece, Curve) for piece in pieces):
-        imports, body = NUMPY, _CURVE_READER + body
+        imports, body = imports or NUMPY, _CURVE_READER + body
     if any(isinstance(piece, Raster) for piece in pieces):
-        imports, body = f"import base64\nimport zlib\n\n{NUMPY}", _MASK_READER + body
+        imports, body = f"import base64\nimport zlib\n\n{imports or NUMPY}", _MASK_READER + body
     title = '"""Reproduces a result of the waveext dashboard."""'
     return f"{title}\n\n{imports}import waveext_core as wx\n\n{body}"
 

@@ -13,6 +13,7 @@ import waveext_core as wx
 from ..engine import MAX_LENGTH, SOLVERS, Bounds
 from . import codecs
 from .codecs import any_text, choice, number, several, whole, words_or
+from .experiments.equations import MODES
 from .experiments.function import SIZES, SOLVER_OPTIONS, ZERO_PADDING, solver_options
 from .experiments.local import TOLERANCES
 from .experiments.pictures import Window
@@ -23,6 +24,7 @@ from .sketch import MAX_POINTS, Stroke
 INEQUALITY = "inequality"  # the domain that is typed
 POINTS = "points"  # the domain round points that are placed by hand
 MAX_LETTERS = 12
+MAX_TAPS = 8  # bumps, or insulated rims
 _SOLVER = choice(*wx.solvers(), ZERO_PADDING)
 _PREFERRED_SOLVERS = ("cascade", "reduced-az")
 _LARGEST_LOCAL_START = 16
@@ -52,6 +54,17 @@ def _with_refinement(state: State, refine: str) -> State:
     if refine == "local":
         state = replace(_with_solver(state, State.solver), n=min(state.n, _LARGEST_LOCAL_START))
     return replace(state, refine=refine)
+
+
+def _with_equation(state: State, equation: str) -> State:
+    """An equation needs splines, and is solved much sooner with those of order 4 than 3."""
+    if equation != "none" and state.equation == "none":
+        wavelet = wx.Wavelet(state.wavelet)
+        is_good = wavelet.family == "cdf" and wavelet.order >= 4
+        state = replace(state, wavelet=state.wavelet if is_good else "cdf44")
+    if equation in ("heat", "wave") and state.dimension == 2:  # so that a tap is answered soon
+        state = replace(state, n=32)
+    return replace(state, equation=equation)
 
 
 def _with_axis(state: State, axis: str) -> State:
@@ -120,6 +133,37 @@ class State:
         width="formula",
         arguments=("f",),
     )
+
+    # Equations.
+    equation: str = problem_setting(
+        "none",
+        choice(none="Fit", poisson="Poisson", modes="Modes", heat="Heat", wave="Waves"),
+        scope="page",
+        label="Problem",
+        explanation="Fit approximates the function, and Local fit adds finer levels only where its "
+        "error is: for corners, cusps and peaks. Poisson solves −Δu = f. Modes are the ways in "
+        "which the domain vibrates as a drum. Heat and Waves spread from a bump.",
+        width="short",
+        arguments=("refine",),
+        change=_with_equation,
+    )
+    boundary: str = problem_setting(
+        "0",
+        any_text(MAX_LENGTH),
+        label="On the edge",
+        explanation="The solution's value on the boundary, as a formula. A letter such as k "
+        "becomes a slider.",
+        width="wide",
+    )
+    # Places in fractions of the box. The rim nearest to each of the first is insulated.
+    insulated: tuple[float, ...] = problem_setting(
+        (), several(number(0, 1), range(2 * MAX_TAPS + 1)), scope="domain"
+    )
+    bumps: tuple[float, ...] = problem_setting(
+        (), several(number(0, 1), range(2 * MAX_TAPS + 1)), scope="domain"
+    )
+    mode: int = setting(1, whole(1, MODES))
+    time: float = setting(0.0, number(0, 1), is_step=False)  # as a share of the whole run
 
     # The method.
     wavelet: str = problem_setting(
@@ -209,13 +253,9 @@ class State:
     )
     refine: str = problem_setting(
         "uniform",
-        choice(uniform="Uniform", local="Local"),
+        choice(uniform="Fit", local="Local fit"),
         scope="page",
-        label="Refine",
-        explanation="Uniform uses n wavelets along each axis everywhere. Local starts from those, "
-        "and adds finer levels only where the error is above the tolerance: for corners, cusps "
-        "and peaks.",
-        width="short",
+        label="Problem",  # one list chooses this and the equation
         change=_with_refinement,
     )
     tol: float = problem_setting(

@@ -16,6 +16,7 @@ from .state import POINTS, State
 
 _SIDE = {1: 64, 2: 96, 3: 32}
 _SHADES = 8  # few, so that the image stays small
+_SIGNED = (33, 226, 178), (81, 226, 24), (180, 226, 43)  # red, green and blue at −1, 0 and 1
 _shipped: dict[str, str] = {}
 
 
@@ -32,6 +33,18 @@ def thumbnail(library: Library, name: str, dimension: int) -> str:
     if name in Library().choices(dimension):
         _shipped[name] = url
     return url
+
+
+def signed_thumbnail(values: Array, mask: Array) -> str:
+    """The data URL for values on a domain: red above 0 and blue below, or a curve's area."""
+    shares = values / (np.abs(values[mask]).max(initial=0) or 1.0)
+    if shares.ndim == 1:
+        heights = np.linspace(-1.3, 1.3, len(shares))
+        is_under = (heights * np.sign(shares[:, None]) > 0) & (abs(heights) < abs(shares[:, None]))
+        shares, mask = np.sign(shares[:, None]) * is_under, mask[:, None] & is_under
+    colours = np.stack([np.interp(shares, [-1, 0, 1], part) for part in _SIGNED], axis=-1)
+    pixels = np.dstack([colours, 255 * mask]).astype(np.uint8)
+    return _png_url(pixels.transpose(1, 0, 2)[::-1])
 
 
 def _opacity(entry: Entry) -> Array:
@@ -59,5 +72,9 @@ def _dots(points: Array) -> Array:
 
 def _url(opacity: Array) -> str:
     alpha = (np.round(opacity.T[::-1] * _SHADES) * 255 / _SHADES).astype(np.uint8)
-    Image.fromarray(np.stack([0 * alpha, alpha], axis=-1)).save(png := io.BytesIO(), "png")
+    return _png_url(np.stack([0 * alpha, alpha], axis=-1))
+
+
+def _png_url(pixels: Array) -> str:
+    Image.fromarray(np.ascontiguousarray(pixels)).save(png := io.BytesIO(), "png")
     return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

@@ -78,7 +78,8 @@ class FieldPlot:
         else:
             log = picture.logarithmic
             is_size = log or picture.quantity == STANDARD_ERROR
-            palette = palette or (base.MAGNITUDES if is_size else base.VALUES)
+            plain = base.SIGNED if picture.is_signed else base.VALUES
+            palette = palette or (base.MAGNITUDES if is_size else plain)
             self._raster.show(
                 picture.values, picture.extent, picture.limits, palette, logarithmic=log
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Line, Plot, Scatter
@@ -12,6 +13,10 @@ from ..model.numerals import plain
 from . import base
 
 _OVERSHOOT = 0.01  # of the colour scale: less is too little to mention
+_LINES: dict[str, Any] = {
+    "nodal": {"line_color": base.DARK, "line_width": 1.2},
+    "insulated": {"line_color": "#ff9d00", "line_width": 4, "line_join": "round"},
+}
 
 
 class Marks:
@@ -22,15 +27,18 @@ class Marks:
         self._samples: ColumnDataSource | None = None
         self._worst: ColumnDataSource | None = None
         self._features: list[ColumnDataSource] = []
+        self._lines: dict[str, ColumnDataSource] = {}
 
     def show(self, pictures: Sequence[Picture]) -> list[str]:
         """``pictures`` are a main one and perhaps the slices beside it. Gives what to remark."""
         remarks = [_clipping(pictures), self._show_samples(pictures), self._show_worst(pictures)]
         remarks += [self._show_features(pictures[0].features), pictures[0].remark]
+        remarks.append(self._show_lines(pictures[0]))
         return list(filter(None, remarks))
 
     def clear(self) -> None:
         base.clear_data(*filter(None, (self._samples, self._worst)), *self._features)
+        base.clear_data(*self._lines.values())
 
     def _show_samples(self, pictures: Sequence[Picture]) -> str:
         main = pictures[0]
@@ -100,6 +108,21 @@ class Marks:
             x, y = np.concatenate([np.empty((0, 2)), *group]).T
             base.set_data(source, x=x, y=y)
         return "▼ minimum  ▲ maximum"
+
+    def _show_lines(self, picture: Picture) -> str:
+        """On a curve's plot, an insulated end is an upright line."""
+        insulated = picture.insulated
+        if picture.values.ndim == 1:
+            insulated = [np.column_stack([rim[:, 0], picture.limits]) for rim in insulated]
+        for name, curves in {"nodal": picture.nodal, "insulated": insulated}.items():
+            if curves and name not in self._lines:
+                self._lines[name] = self._source(name)
+                self._plot.add_glyph(self._lines[name], Line(**_LINES[name]))
+            if curves:
+                base.set_curves(self._lines[name], curves)
+            elif name in self._lines:
+                base.clear_data(self._lines[name])
+        return "orange: insulated" if insulated else ""
 
     def _source(self, name: str) -> ColumnDataSource:
         return ColumnDataSource({"x": [], "y": []}, name=f"{self._plot.name}.{name}")

@@ -27,6 +27,7 @@ class Card(pn.Row):
         self.key, self.lags = "", False
         self.toggle_size: Callable[[], object] = lambda: None
         self._title, self._caption, self._label = title, "", ""
+        self._marks: tuple[bool, bool, int | None] | None = None
         # One model for all the text: it is cheap to build, and a change lays out nothing.
         self._text = HTML(html=parts.heading(title))
         self._enlarge = Button(label="Enlarge", **parts.styled("card_text.css", "enlarge"))
@@ -54,6 +55,9 @@ class Card(pn.Row):
 
     def mark(self, *, enlarged: bool, behind: bool, preview: int | None) -> None:
         is_stale = self.lags or behind
+        if (marks := (enlarged, is_stale, preview)) == self._marks:  # as in most frames of a drag
+            return
+        self._marks = marks
         self._label = "Out of date" if is_stale else f"Preview at n = {preview}" if preview else ""
         self._enlarge.label = "Shrink" if enlarged else "Enlarge"
         parts.set_class(self, "enlarged", enlarged)

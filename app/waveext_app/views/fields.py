@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Line
 
 from ..model.experiments.experiment import Outcome
@@ -17,7 +18,7 @@ from ..model.experiments.slices import Sheet
 from ..plots import base
 from ..plots.field import FieldPlot
 from ..plots.fourier import FourierPlot
-from ..plots.inbox import inbox
+from ..plots.inbox import inbox, script
 from ..work.outputs import QuickOutput
 from ..work.store import Store
 from . import parts
@@ -26,6 +27,7 @@ from .binding import bind
 from .card import Card
 from .pen import Pen
 from .pointer import follow_pointer
+from .sequences import Sequences
 from .sketchpad import Sketchpad
 
 
@@ -52,9 +54,12 @@ class Fields(View):
             parts.button("Reset zoom", lambda: store.update(zoom=()), "small floating")
             for _ in both
         ]
-        first_tools = parts.box("line", self._switch(0, "show"), self._samples)
+        self._first_switch = self._switch(0, "show")
+        first_tools = parts.box("line", self._first_switch, self._samples)
         self.approximation = Card("", self._first.model, first_tools, self._resets[0], self._seek)
         self.extension = Card("", self._second.model, self._switch(1, "extension"), self._resets[1])
+        self._first.model.js_on_event(Tap, script("tap.js", inbox=inbox(self._tapped)))
+        self.sequences = Sequences(store, [plot.model for plot in both], tab).layout
         key = self.in_view(lambda kind: kind.request())
         self._output = QuickOutput(key, _compute, self._show, lambda: None)
         store.add(self._output)
@@ -74,6 +79,7 @@ class Fields(View):
     def _render(self) -> None:
         store, state = self.store, self.store.state
         zoom = store.shown.state.window(zoomed=True).zoom
+        self._first_switch.visible = len(store.kind.first_plot) > 1
         self._samples.visible = store.kind.has_sample_grid
         self._seek.visible = state.dimension == 3 and store.kind.chosen()[0] == "error" and not zoom
         self._second.allow_panning(bool(zoom) and state.dimension < 3)
@@ -121,6 +127,12 @@ class Fields(View):
             self.store.update(zoom=plot.viewport.zoom_of(spans))
             for each in (self._first, self._second):  # in case the zoom is the same as before
                 each.viewport.aim()
+
+    def _tapped(self, place: list[float]) -> None:
+        store, box = self.store, self.store.kind.box()
+        is_in_box = all(low <= at <= high for at, (low, high) in zip(place, box, strict=False))
+        if is_in_box and len(box) < 3 and store.tool != "corners":
+            store.go(store.kind.tapped(place[: len(box)]))
 
     def _drag_point(self, start: Sequence[float], now: Sequence[float]) -> None:
         state = self.store.state

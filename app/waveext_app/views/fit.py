@@ -31,6 +31,7 @@ class Fit(View):
         self.layout = parts.box(
             "stack",
             Toolbar(store, pad, tab).layout,
+            fields.sequences,
             parts.box(
                 "stage", DomainPicker(store, tab).layout, parts.box("cards fit", *cards.values())
             ),

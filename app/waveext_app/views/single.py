@@ -55,7 +55,8 @@ def _content(store: Store, name: str) -> list[Any]:
     if name in _MAPS:
         pad = Sketchpad(store)
         toolbar = Toolbar(store, pad if name == "approximation" else None)
-        return [toolbar.layout, getattr(Fields(store, pad), name)]
+        fields = Fields(store, pad)
+        return [toolbar.layout, fields.sequences, getattr(fields, name)]
     if name in _CHARTS:
         card = _CHARTS[name](store).layout
         parts.set_class(card, "chart", True)

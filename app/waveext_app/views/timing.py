@@ -44,6 +44,7 @@ class Timing(View):
             self._sweep,
             self._keep,
             lambda: self._keep(Measured([], False)),
+            of_sequence=True,
         )
         self._status = parts.LiveText("grow")
         self._button = parts.button("Stop", self._stop_or_repeat, "small")

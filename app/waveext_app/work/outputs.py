@@ -78,7 +78,8 @@ class SlowOutput(Output[Key, Data]):
 
     It is computed while a hand is moving only if it ``follows``. It ``lags`` while it shows
     something that no longer holds, and ``is_waiting`` while a solve or a hand comes first.
-    ``failure`` says why it shows nothing.
+    ``failure`` says why it shows nothing. One that is ``of_sequence`` gets the first outcome,
+    whichever fit is in view.
     """
 
     def __init__(
@@ -90,9 +91,11 @@ class SlowOutput(Output[Key, Data]):
         clear: Callable[[], object],
         *,
         follows: bool = False,
+        of_sequence: bool = False,
     ) -> None:
         super().__init__(key, show, clear)
         self.runner, self._compute, self.follows = runner, compute, follows
+        self.of_sequence = of_sequence
         self.lags, self.is_waiting, self.failure = False, False, ""
         self._begun: Source | None = None
 

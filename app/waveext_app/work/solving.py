@@ -86,7 +86,7 @@ class Solving:
         if solved.preview:
             kind = kind_of(kind.at_size_of(solved.outcome), self._library)
         sequence = solved.outcome.sequence
-        return sequence[min(kind.index(), len(sequence) - 1)], kind
+        return sequence[min(kind.index(len(sequence)), len(sequence) - 1)], kind
 
     def _is_worth_waiting(self, problem: State, moving: bool) -> bool:
         if self.phase is Phase.FOLLOWING:

@@ -304,5 +304,6 @@ class Store:
     def _update_slow_outputs(self) -> None:
         may_start = self._solving.phase in (Phase.IDLE, Phase.DRAWING)
         for output in self._slow:
-            source = output.source(self.outcome, self.shown) if self.outcome else None
+            outcome = self.solved.outcome if self.solved and output.of_sequence else self.outcome
+            source = output.source(outcome, self.shown) if outcome else None
             output.update(source, may_start=may_start, moving=self.moving)

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.special import jn_zeros
 
 import waveext_core as wx
 from waveext_app.model.experiments import levels
@@ -37,9 +38,13 @@ def experiment(state, **changes):
     return kind_of(replace(state, **changes), Library()).experiment()
 
 
-@cache
 def solved(state, **changes):
-    return experiment(state, **changes).run(lambda *_: None)
+    return _solved(replace(state, **changes).problem())
+
+
+@cache
+def _solved(problem):
+    return experiment(problem).run(lambda *_: None)
 
 
 @cache
@@ -85,7 +90,7 @@ def test_claim(lesson, step):
     text = " ".join(shipped_lessons()[lesson].steps[step - 1].text.split())
     assert [phrase for phrase in phrases if phrase not in text] == []
     state = state_of(lesson, step)
-    assert solved(state).fit.notes == ()
+    assert solved(state.problem()).fit.notes == ()
     check(state)
 
 
@@ -337,3 +342,63 @@ def _(state):
     assert np.mean(10 ** scene.error.values[holes] <= 1.96 * std[holes]) > 0.9
     middle, rim = std[72, 77], std[72, 99]
     assert len(state.strokes) == 4 and middle > 3 * rim > 0
+
+
+def uniform_slope(state):
+    rungs = [rung.run(lambda *_: None) for rung in solved(state).experiment.ladder()[:3]]
+    return error_trend([Point(o.unknowns, 1, o.error, 1, o.scale) for o in rungs]).slope
+
+
+def eigenvalues(state):
+    return np.array([each.eigenvalue for each in solved(state.problem()).sequence])
+
+
+@claim("corners", 1, "near $-2$")
+def _(state):
+    assert uniform_slope(state) == pytest.approx(-2, abs=0.5)
+
+
+@claim("corners", 2, "$r^{2/3}$", "above $-1$, whatever the order")
+def _(state):
+    far, near = (solved(state).fit(0.45 - r, 0.45 - r) for r in (2e-3, 1e-3))
+    assert np.log2(far / near) == pytest.approx(2 / 3, abs=0.03)
+    assert min(uniform_slope(replace(state, wavelet=w)) for w in ("cdf44", "cdf66")) > -1
+
+
+@claim("corners", 3, "fastest round the corner")
+def _(state):
+    fit = solved(state).fit
+    x, y = np.meshgrid(*[np.linspace(0.2, 0.8, 121)] * 2)
+    slopes = np.hypot(*(part(x, y) for part in fit.gradient())) * fit.domain.contains(x, y)
+    is_near = np.hypot(x - 0.45, y - 0.45) < 0.02
+    assert slopes[is_near].max() > 1.2 * slopes[~is_near].max()
+
+
+@claim("corners", 4, "shows where", "over a million")
+def _(state):
+    finest = solved(state).fit.levels[-1]
+    assert np.prod(finest.n, dtype=float) > 1e6 and abs(finest.centres - 0.45).max() < 0.01
+
+
+@claim("drums", 1, "in the middle, this mode is silent")
+def _(state):
+    assert eigenvalues(state)[1] == pytest.approx((jn_zeros(1, 1)[0] / 0.35) ** 2, rel=state.tol)
+    assert abs(solved(state).sequence[state.mode - 1].fit(0.5, 0.5)) < 1e-3
+
+
+@claim("drums", 2, "Half the radius gives twice the pitch")
+def _(state):
+    assert eigenvalues(state) == pytest.approx(4 * eigenvalues(state_of("drums", 1)), rel=1e-3)
+
+
+@claim("drums", 3, "162.43")
+def _(state):
+    # Driscoll, SIAM Review 39 (1997), for a drum eight times as large.
+    assert eigenvalues(state)[0] == pytest.approx(64 * 2.53794399980, rel=state.tol)
+
+
+@claim("drums", 4, "All twelve", "four digits")
+def _(state):
+    first = state_of("drums", 3)
+    assert len(eigenvalues(state)) == 12 and state.strokes != first.strokes
+    assert eigenvalues(state) == pytest.approx(eigenvalues(first), rel=3e-5)

@@ -16,8 +16,11 @@ from waveext_core import InputError
         ),
         ("It is too coarse. Raise n, or leave it out.", "It is too coarse. Raise n."),
         ("Stopped at 30 s; in Python, max_seconds raises the limit.", "Stopped at 30 s."),
-        ('Leave solver out, or use refine="uniform".', "Use Refine: Uniform."),
-        ("Not for codes. If these are amounts, pass classes=False.", "Not for codes. If these are amounts, set Class codes to No."),
+        ('Leave solver out, or use refine="uniform".', "Use Problem: Fit."),
+        (
+            "Not for codes. If these are amounts, pass classes=False.",
+            "Not for codes. If these are amounts, set Class codes to No.",
+        ),
         ("It is a stack. Name its axes: axes=(-2, -1).", "It is a stack."),
         ("A column was left out (--blank gaps keeps it).", "A column was left out."),
         ("max_gap must be positive.", "Largest gap must be positive."),

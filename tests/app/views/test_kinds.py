@@ -43,7 +43,7 @@ class PowersKind(Kind):
             raise InputError("Powers have no noise.", "noise")
         return Powers("x", Disk((0.5, 0.5), 0.3), self.box(), n=self.state.n)
 
-    def index(self):
+    def index(self, count):
         return self.state.level
 
     def describe(self):

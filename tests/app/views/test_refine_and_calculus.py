@@ -16,7 +16,7 @@ def figure(screen, label):
 def test_the_switch_refines_round_the_tip_and_the_map_shows_it(show):
     screen = show(n=16, function=CONE, coefficients="map")
     uniform = screen.store.solved.outcome.error
-    screen.set("Refine", "Local")
+    screen.set("Problem", "Local fit")
     screen.set("Relative tolerance", "10⁻⁵")
     assert screen.store.solved.outcome.error < 1e-5 < uniform / 100
     assert figure(screen, "Coefficients kept") == screen.fit.kept

@@ -43,7 +43,9 @@ class Dissection:
 def dissect(experiment: Experiment, progress: Progress) -> Dissection:
     if not isinstance(experiment, FunctionExperiment):
         raise InputError(
-            "AZ fits functions, not fields or scattered points. Choose another Domain.", "domain"
+            "AZ fits functions, not fields or scattered points, and solves no equation. Choose a "
+            "shape as the Domain, and Fit as the Problem.",
+            "domain",
         )
     setup = _small_setup(experiment)
     first, second, residual = reduced_steps(

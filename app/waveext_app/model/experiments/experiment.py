@@ -13,7 +13,7 @@ import numpy as np
 
 from waveext_core import Approximation, Domain
 
-from ...engine import Array, Bounds, Cost, Grid, Progress, Solver
+from ...engine import Array, Bounds, Cost, Grid, LocalApproximation, Progress, Solver
 from .axes import AxisLabel
 
 Method = str | Solver  # the name of one of our solvers, or a visitor's own
@@ -139,6 +139,18 @@ class Outcome(ABC):
         """The standard error on a tensor grid, if the result has one."""
         return None
 
+    def colour_scale(self) -> tuple[bool, tuple[float, float] | None]:
+        """Whether the colours should tell the sign, and their limits if those are fixed."""
+        return False, None
+
+    def has_nodal_lines(self) -> bool:
+        """Whether the curves on which it vanishes are drawn."""
+        return False
+
+    def insulated(self) -> Sequence[Array]:
+        """The parts of the boundary that let nothing through, each as points (m, 2)."""
+        return ()
+
     def doubt_about_std(self) -> str:
         """Why the standard error means little, if it does."""
         return ""
@@ -159,7 +171,8 @@ class Outcome(ABC):
 
     @property
     def unknowns(self) -> int:
-        return math.prod(self.fit.n)
+        fit = self.fit
+        return fit.kept if isinstance(fit, LocalApproximation) else math.prod(fit.n)
 
     @property
     def size(self) -> int:
@@ -172,7 +185,11 @@ class Outcome(ABC):
 
     @cached_property
     def norm(self) -> float:
-        return float(np.linalg.norm(self.fit.coefficients))
+        """Of the coefficients. Those of local levels are scaled as a wavelet's are."""
+        if not isinstance(self.fit, LocalApproximation):
+            return float(np.linalg.norm(self.fit.coefficients))
+        squares = (np.sum(abs(values) ** 2) / math.prod(n) for n, _, values in self.fit.levels)
+        return math.sqrt(sum(squares))
 
     @cached_property
     def roughness(self) -> float:

@@ -62,13 +62,17 @@ def one_wavelet(outcome: Outcome, picked: tuple[int, ...], window: Window) -> Pa
 def remainder(outcome: Outcome, level: int, window: Window) -> Panel:
     level = min(level, levels.finest_level(outcome.fit))
     coarse = levels.up_to_level(outcome.fit, level)[0]
-    caption = "What the finer levels have yet to add. They go only where this is large."
+    caption = "What the finer levels have yet to add."
     return Panel(deviation(outcome, coarse, window), f"Left after level {level}", caption)
 
 
 def one_level(outcome: Outcome, level: int, window: Window) -> Panel:
-    assert isinstance(outcome.fit, LocalApproximation)
     level = min(level, levels.finest_level(outcome.fit))
+    if not isinstance(outcome.fit, LocalApproximation):
+        added = levels.up_to_level(outcome.fit, level)[0]
+        added = added - levels.up_to_level(outcome.fit, level - 1)[0]
+        shown = about_zero(picture(outcome, added, window))
+        return Panel(shown, f"Level {level} alone", "The sum of its wavelets.", is_signed=True)
     shown, times = levels.local_level(outcome, level, window)
     count = len(outcome.fit.levels[level].values)
     magnified = f", magnified {times:,.0f} times" if times >= 2 else ""

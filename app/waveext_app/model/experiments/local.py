@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-
-import numpy as np
 
 from waveext_core import Wavelet
 
@@ -75,10 +72,6 @@ class LocalOutcome(FunctionOutcome):
     def scattered(self) -> Array:
         return self.fit.sample_points()
 
-    @property
-    def unknowns(self) -> int:
-        return self.fit.kept
-
     @cached_property
     def depth(self) -> int:
         """The number of the finest level."""
@@ -87,9 +80,3 @@ class LocalOutcome(FunctionOutcome):
     @property
     def finest_n(self) -> int:
         return max(self.fit.n) << self.depth
-
-    @cached_property
-    def norm(self) -> float:
-        """Of the coefficients of all levels, with each basis function scaled as a wavelet is."""
-        squares = (np.sum(abs(values) ** 2) / math.prod(n) for n, _, values in self.fit.levels)
-        return math.sqrt(sum(squares))

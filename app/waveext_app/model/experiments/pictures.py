@@ -6,9 +6,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import contourpy
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from waveext_core import Domain, InputError, Region
 
@@ -25,6 +27,7 @@ _MAX_DOTS = {1: 128, 2: 64}  # along an axis
 _MAX_SCATTERED = 4000
 _SLAB = 0.03  # of the box: points this near to a cut are shown in it
 _SHARED_SPREAD = 3.0
+_NODAL_FLOOR = 0.005
 STANDARD_ERROR = "standard error"
 
 
@@ -69,7 +72,8 @@ class Picture:
 
     ``outline`` holds closed curves, or intervals for a curve. With ``logarithmic`` the values
     are powers of ten. Beside a curve go the ``exact`` function and an ``other`` fit, by name.
-    The curve's 95 % interval reaches ``band`` to either side.
+    The curve's 95 % interval reaches ``band`` to either side. ``nodal`` and ``insulated`` are
+    curves to mark.
     """
 
     values: Array
@@ -87,6 +91,9 @@ class Picture:
     worst: Worst | None = None
     features: Features | None = None
     remark: str = ""
+    is_signed: bool = False
+    nodal: Sequence[Array] = ()
+    insulated: Sequence[Array] = ()
     clocks: tuple[tuple[float, float] | None, ...] = ()  # of the axes that hold dates
     labels: tuple[AxisLabel, ...] = ()  # of all axes, those that a cut fixes too
 
@@ -173,7 +180,15 @@ class Scene:
         shown = replace(_filled(self._blank, values.squeeze()), dots=self._dots(error=False))
         if not np.iscomplexobj(values):
             shown = replace(shown, quantity=self._outcome.experiment.value_label.title)
+        is_signed, limits = self._outcome.colour_scale()
+        shown = replace(shown, is_signed=is_signed, limits=limits or shown.limits)
+        if self._window.cut is None:
+            shown = replace(shown, insulated=self._outcome.insulated())
         if not self._is_curve:
+            if is_signed and limits is None:
+                shown = replace(shown, limits=(-(self._scale or 1.0), self._scale or 1.0))
+            return replace(shown, nodal=self._nodal_lines)
+        if limits is not None:
             return shown
         # The axis makes room for the function, but beyond the domain not for all of a pole.
         exact, (low, high) = self._exact.real.squeeze(), shown.limits
@@ -186,6 +201,18 @@ class Scene:
             edges += [shown.dots.points[1]] if shown.dots else []
             shown = replace(shown, band=band, limits=limits_of(np.concatenate(edges)))
         return shown
+
+    @cached_property
+    def _nodal_lines(self) -> list[Array]:
+        if not self._outcome.has_nodal_lines():
+            return []
+        # Where a mode is as small as its error, as beside the boundary, its sign means nothing.
+        sizes = maximum_filter(np.abs(self._values) * self._mask, 5)
+        is_clear = minimum_filter(self._mask, 3) & (sizes > _NODAL_FLOOR * self._scale)
+        field = np.ma.array(self._values.real, mask=~is_clear).T
+        x, y = self._axes
+        lines: Any = contourpy.contour_generator(x, y, field, line_type="Separate").lines(0)
+        return lines
 
     def _of_errors(self, error: Array) -> Picture:
         return replace(_errors(self._blank, error, self._scale), dots=self._dots(error=True))

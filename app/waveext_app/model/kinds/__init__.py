@@ -7,6 +7,7 @@ from typing import Any
 from ..library import Library
 from ..state import State
 from .base import Kind
+from .equations import EvolutionKind, ModesKind, PoissonKind
 from .field import FieldKind
 from .function import FunctionKind
 from .given import GivenFitKind, GivenLocalFitKind
@@ -18,6 +19,9 @@ KINDS: list[type[Kind[Any]]] = [
     FieldKind,
     MeasuredPointsKind,
     PlacedPointsKind,
+    PoissonKind,
+    ModesKind,
+    EvolutionKind,
     GivenLocalFitKind,
     GivenFitKind,
     LocalKind,

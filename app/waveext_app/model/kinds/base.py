@@ -49,8 +49,8 @@ class Kind(ABC, Generic[OutcomeType]):
     Attributes
     ----------
     controls
-        By group. "function" and "method" stand beside the domain, as does "scattered" in place
-        of the method, and "options" is in the drawer.
+        By group. "function" and "method" stand beside the domain, as do "problem" and, in place
+        of the method, "scattered" or "brief"; "options" is in the drawer.
     first_plot, second_plot
         What each can show, by the values of the settings ``show`` and ``extension``. The first
         entry stands in for a value that is not among them.
@@ -60,6 +60,8 @@ class Kind(ABC, Generic[OutcomeType]):
         Whether the samples can be shown on request.
     has_wavelets
         Whether the coefficients are those of wavelets, which can be picked and dropped.
+    sequence_control
+        How one of several fits is chosen: by "pictures", or by "time".
     """
 
     controls: ClassVar[Mapping[str, Sequence[Control]]]
@@ -68,6 +70,7 @@ class Kind(ABC, Generic[OutcomeType]):
     drawing: ClassVar[Shapes] = Shapes()
     has_sample_grid: ClassVar[bool] = False
     has_wavelets: ClassVar[bool] = True
+    sequence_control: ClassVar[str] = ""
 
     def __init__(self, state: State, library: Library) -> None:
         self.state, self.library = state, library
@@ -93,8 +96,8 @@ class Kind(ABC, Generic[OutcomeType]):
         """What lies under the strokes, as strokes of its own if it can be edited as such."""
         return ()
 
-    def index(self) -> int:
-        """Which of the outcome's `sequence` is shown."""
+    def index(self, count: int) -> int:
+        """Which of the so many fits in the outcome's `sequence` is shown."""
         return 0
 
     def at_size_of(self, outcome: OutcomeType) -> State:
@@ -109,7 +112,11 @@ class Kind(ABC, Generic[OutcomeType]):
 
     def letters(self) -> tuple[str, ...]:
         """Those that get a slider."""
-        return letters_of(self.state) if self.offers("function") else ()
+        return letters_of(self.state) if self.offers("function") or self.offers("equation") else ()
+
+    def tapped(self, place: Sequence[float]) -> State:
+        """The state after a tap on the first plot."""
+        return self.state
 
     def about(self) -> str:
         """What the visitor should know of the data, beside the controls."""

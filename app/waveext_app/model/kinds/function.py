@@ -65,7 +65,24 @@ def _with_weights(state: State, _: Library, choice: str) -> State:
     return replace(state.choose("weights", falling_weights(state)), tab="levels")
 
 
-_PRESET = listing(
+def _with_problem(state: State, _: Library, choice: str) -> State:
+    if choice in ("uniform", "local"):
+        return state.choose("equation", "none").choose("refine", choice)
+    return state.choose("equation", choice)
+
+
+PROBLEM = listing(
+    "equation",
+    lambda *_: {
+        name: label
+        for setting in ("refine", "equation")
+        for name, label in (SETTINGS[setting].codec.labels or {}).items()
+        if name != "none"
+    },
+    read=lambda state, _: state.refine if state.equation == "none" else state.equation,
+    write=_with_problem,
+)
+PRESET = listing(
     "function",
     _preset_choices,
     label="Function",
@@ -92,7 +109,7 @@ _WEIGHTS = listing(
     read=lambda state, _: state.weights if isinstance(state.weights, str) else _BY_LEVEL,
     write=_with_weights,
 )
-FORMULA = _PRESET, control("function")
+FORMULA = PRESET, control("function")
 WAVELET = _FAMILY, control("wavelet")
 WAVELET_TAB = *WAVELET, control("oversampling")
 _SOLVER = listing("solver", solver_choices)
@@ -100,8 +117,9 @@ _SOLVER = listing("solver", solver_choices)
 
 class FunctionKind(Kind[FunctionOutcome]):
     controls: ClassVar[Mapping[str, Sequence[Control]]] = {
+        "problem": (PROBLEM,),
         "function": FORMULA,
-        "method": (*WAVELET, _SOLVER, *map(control, ("n", "oversampling", "refine"))),
+        "method": (*WAVELET, _SOLVER, *map(control, ("n", "oversampling"))),
         "options": (control("outside"), _WEIGHTS, *map(control, ("basis", "projection", "dual"))),
     }
     first_plot: ClassVar[Mapping[str, Display]] = {

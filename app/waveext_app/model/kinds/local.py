@@ -16,13 +16,14 @@ from ..experiments.local import LocalExperiment, LocalOutcome
 from ..figures import Figure, common_figures
 from ..numerals import number
 from ..state import State
-from .function import FORMULA, WAVELET, FunctionKind
+from .function import FORMULA, PROBLEM, WAVELET, FunctionKind
 
 
 class LocalKind(FunctionKind):
     controls: ClassVar[Mapping[str, Sequence[Control]]] = {
+        "problem": (PROBLEM,),
         "function": FORMULA,
-        "method": (*WAVELET, *map(control, ("tol", "n", "oversampling", "refine"))),
+        "method": (*WAVELET, *map(control, ("tol", "n", "oversampling"))),
         "options": (control("outside"), control("basis")),
     }
     has_wavelets = False
@@ -75,10 +76,14 @@ class LocalKind(FunctionKind):
         return super()._arguments(experiment) | {"refine": "local", "tol": self.state.tol}
 
     def exported(self, outcome: FunctionOutcome) -> tuple[list[Array], dict[str, Any]]:
-        assert isinstance(outcome, LocalOutcome)
-        (axes, members), levels = super().exported(outcome), outcome.fit.levels
-        return axes, members | {
-            "levels": np.repeat(range(len(levels)), [len(each.values) for each in levels]),
-            "centres": np.vstack([each.centres for each in levels]),
-            "coefficients": np.hstack([each.values for each in levels]),
-        }
+        axes, members = super().exported(outcome)
+        return axes, members | levels_of(outcome.fit)
+
+
+def levels_of(fit: Any) -> dict[str, Any]:
+    """The members of the data file that hold a locally refined fit."""
+    return {
+        "levels": np.repeat(range(len(fit.levels)), [len(each.values) for each in fit.levels]),
+        "centres": np.vstack([each.centres for each in fit.levels]),
+        "coefficients": np.hstack([each.values for each in fit.levels]),
+    }
