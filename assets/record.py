@@ -1,4 +1,4 @@
-"""Make screenshot.png and drawing.gif from the real dashboard: ``python assets/record.py``."""
+"""Make the screenshots and drawing.gif from the real dashboard: ``python assets/record.py``."""
 
 from __future__ import annotations
 
@@ -91,6 +91,9 @@ def main() -> None:
         film.shoot(1500)
         film.save(ASSETS / "drawing.gif")
         page.screenshot(path=ASSETS / "screenshot.png")
+        film.dashboard.open("domain=L&equation=modes&mode=3&wavelet=cdf44&sweep=error")
+        film.wait_for_timings()
+        page.screenshot(path=ASSETS / "drum.png", scale="css")
 
 
 if __name__ == "__main__":

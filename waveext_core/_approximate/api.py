@@ -135,7 +135,7 @@ def compute(
     ndim = domain.ndim
     setup = Setup.checked(domain, wavelet=wavelet, n=FIRST_N[ndim] if n is None else n, **options)
     setup = setup.with_room() if n is None else setup
-    method = _method(solver, setup)
+    method = solver_for(own_solver(solver) if callable(solver) else solver, setup)
     limit = Cost(
         checked_positive(max_seconds, "max_seconds"), checked_positive(max_bytes, "max_bytes")
     )
@@ -144,20 +144,3 @@ def compute(
         tol = checked_positive(tol, "tol")
     refine = checked_choice(refine, ("uniform", "local"), "refine")
     return run(method, job, tol, refine, fixed_n=n is not None)
-
-
-def estimate(
-    domain: DomainLike,
-    *,
-    n: PerAxis,
-    wavelet: str | Wavelet = "cdf33",
-    solver: str | Solver | OwnSolver = "cascade",
-    **options: Any,
-) -> Cost:
-    """What `compute` would cost with these arguments."""
-    setup = Setup.checked(domain, wavelet=wavelet, n=n, **options)
-    return _method(solver, setup).cost(setup)
-
-
-def _method(solver: str | Solver | OwnSolver, setup: Setup) -> Solver:
-    return solver_for(own_solver(solver) if callable(solver) else solver, setup)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -120,7 +121,11 @@ def parse_formula(text: str, ndim: int) -> Formula:
     >>> float(parse_formula("f(x, y) = 2x + y²", 2)(1, 3))
     11.0
     """
-    return Formula(text, ndim, is_condition=False)
+    is_plain = type(text) is str and type(ndim) is int  # anything else may not be hashable
+    return (_parsed if is_plain else Formula)(text, ndim, False)
+
+
+_parsed = lru_cache(maxsize=32)(Formula)  # one solve asks for its formula several times
 
 
 def parse_condition(text: str, ndim: int) -> Formula:

@@ -81,7 +81,7 @@ def _label(name: str) -> str:
 
 
 def _choice(found: re.Match[str]) -> str:
-    """``refine="uniform"`` becomes ``Refine: Uniform``, if the control offers that value."""
+    """``refine="uniform"`` becomes ``Problem: Fit``, if the control offers that value."""
     verb, name, text = found.groups()
     if not (label := _label(name)):
         return found[0]

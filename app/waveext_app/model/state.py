@@ -57,11 +57,13 @@ def _with_refinement(state: State, refine: str) -> State:
 
 
 def _with_equation(state: State, equation: str) -> State:
-    """An equation needs splines, and is solved much sooner with those of order 4 than 3."""
+    """An equation needs splines. Order 4 and a mild tolerance answer soon, on a drawing too."""
     if equation != "none" and state.equation == "none":
         wavelet = wx.Wavelet(state.wavelet)
         is_good = wavelet.family == "cdf" and wavelet.order >= 4
-        state = replace(state, wavelet=state.wavelet if is_good else "cdf44")
+        state = replace(
+            state, wavelet=state.wavelet if is_good else "cdf44", tol=max(state.tol, 1e-3)
+        )
     if equation in ("heat", "wave") and state.dimension == 2:  # so that a tap is answered soon
         state = replace(state, n=32)
     return replace(state, equation=equation)

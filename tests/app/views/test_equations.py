@@ -1,7 +1,9 @@
 """Equations in the dashboard, against closed forms."""
 
 import asyncio
+import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,6 +98,18 @@ def test_every_tab_and_export_takes_an_equation(show, equation, caplog):
         assert np.isfinite(screen.image(plot)[2]).all()
     screen.click("Inside AZ")
     assert "solves no equation" in screen.text() and not caplog.records
+
+
+def test_the_notebook_says_what_is_true():
+    notebook = json.loads((Path(__file__).parents[3] / "examples/drum.ipynb").read_bytes())
+    names = {}
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    names["explorer"]._store.close()
+    assert [names["energy"], names["rate"]] == pytest.approx(
+        [names["eigenvalues"][0]] * 2, rel=0.02
+    )
 
 
 def test_a_solid_is_refused_under_its_control(show):

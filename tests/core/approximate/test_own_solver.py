@@ -5,11 +5,11 @@ import pickle
 
 import numpy as np
 import pytest
+from costs import estimate
 from numpy.testing import assert_allclose
 from scipy.sparse.linalg import lsqr
 
 import waveext_core as wx
-from waveext_core._approximate.api import estimate
 
 DISK, LINE = wx.Disk((0, 0), 1), wx.Interval(0, 1)
 

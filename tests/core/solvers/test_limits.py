@@ -9,9 +9,9 @@ import tracemalloc
 import numpy as np
 import psutil
 import pytest
+from costs import estimate
 
 import waveext_core as wx
-from waveext_core._approximate.api import estimate
 from waveext_core._problem.sizes import estimated_sizes
 from waveext_core._solvers.linear import child
 

@@ -167,7 +167,7 @@ def _relative_error(outcome: EquationOutcome) -> Figure:
     return Figure(
         "Relative error",
         "–" if estimate is None else f"≈ {number(float(f'{estimate:.0e}')).replace('.00', '')}",
-        "The solver's estimate, from comparing two grids.",
+        "The solver's own estimate.",
     )
 
 
