@@ -18,7 +18,6 @@ from .._domains.arcs import Arcs, gauss, stretched
 from .._local.indices import IndexSet
 from .border import Border, as_rows
 
-_SNAP = 1e-11  # in cells: an edge so near to a grid line belongs to the cell on its inner side
 _ROW_BITS = 44
 
 
@@ -50,8 +49,10 @@ def unit_gauss(count: int) -> tuple[Array, Array]:
 def cut(border: Border, cells: IndexSet, low: Array, widths: Array, nodes: int, along: int) -> Cut:
     """Weights on ``nodes`` Gauss nodes an axis, and ``along`` points on each piece of boundary."""
     ndim = len(low)
+    # An edge within rounding of a grid line belongs to the cell on its inner side. The distance
+    # is the same on every level, or an edge could pass to a cell whose parent misses the domain.
     rounding = 8 * np.spacing(np.abs([*np.ravel(border.domain.bounds), *low]).max())
-    snap = max(_SNAP, rounding / widths.min())
+    snap = rounding / widths.min()
     if ndim == 1:
         positions = (border.ends - low) / widths
         homes = np.floor(positions - snap * border.normals).astype(np.int64)[None]

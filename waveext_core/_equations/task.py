@@ -162,7 +162,7 @@ class Task:
             extent = np.array([[spans.min(), spans.max()] for spans in border.arcs.spans])
         while True:
             first, last = (extent.T - mesh.low) / mesh.widths()
-            needed = np.ceil(last - 1e-12) - np.floor(first + 1e-12) + self.wavelet.order - 1
+            needed = np.ceil(last) - np.floor(first) + self.wavelet.order - 1
             if (needed <= mesh.n).all():
                 break
             if min(mesh.n) >= _LARGEST_FIRST_N[ndim]:

@@ -180,3 +180,10 @@ def test_against_finite_elements_where_no_solution_is_known():
     options = {"diffusion": "1 + x*y", "advection": (3, 0), "reaction": 2, "tol": 1e-5}
     fit = wx.solve("exp(x)", SQUARE, boundary=boundary, **options)
     assert abs(fit(*basis.doflocs) - values).max() < 2e-5 * values.max()
+
+
+@pytest.mark.parametrize("offset", [2e-15, -4e-15, 1e-13, -1e-13, 1e-12, -1e-12])
+def test_an_edge_just_off_a_grid_line_is_kept_on_every_level(offset):
+    box = [(-2 + offset, 2 + offset)] * 2
+    values, _ = wx.modes(L_SHAPE, 1, tol=1e-4, box=box)
+    assert values == pytest.approx([9.6397238440219], rel=1e-4)
