@@ -18,6 +18,7 @@ from .conditions import Part
 
 _LOOKS = 1024  # for a change of condition, along a length of the domain's size
 _BLUR = 1e-9  # of that size: a condition that holds so near to the boundary holds on it
+_ALIGNED = 1e-10  # of that size: coordinates of corners that differ by less are made equal
 _LEAST_TURN = 1e-4  # in radians, of a corner
 _BISECTIONS = 44
 
@@ -25,6 +26,20 @@ _BISECTIONS = 44
 def as_rows(z: Array) -> Array:
     """Points x + iy as an array whose first axis holds x and y."""
     return np.array([z.real, z.imag])
+
+
+def _aligned(arcs: Arcs, distance: float) -> Arcs:
+    """With edges that nearly follow an axis made to follow it exactly.
+
+    Otherwise rounding would decide, anew on each level, on which side of a grid line they lie.
+    """
+    lines = []
+    for line in as_rows(arcs.ends.ravel()):
+        values, places = np.unique(line, return_inverse=True)
+        is_new = np.diff(values, prepend=-np.inf) > distance
+        lines.append(values[is_new][np.cumsum(is_new) - 1][places])
+    ends = (lines[0] + 1j * lines[1]).reshape(-1, 2)
+    return Arcs.through(arcs.series, ends)[ends[:, 0] != ends[:, 1]]
 
 
 class Border:
@@ -39,7 +54,7 @@ class Border:
             self.ends, self.normals = points[:, 0], normals[:, 0]
             middles, normals = points.T, normals.T
         else:
-            self.arcs = self._divided(domain._arcs)
+            self.arcs = self._divided(_aligned(domain._arcs, _ALIGNED * self.size))
             middles, normals = self._at(self.arcs, np.arange(len(self.arcs)), 0.0)
             lost = [at for piece in pieces_of(domain) if (at := piece._lost_near) is not None]
             self.notes = tuple(

@@ -187,3 +187,14 @@ def test_an_edge_just_off_a_grid_line_is_kept_on_every_level(offset):
     box = [(-2 + offset, 2 + offset)] * 2
     values, _ = wx.modes(L_SHAPE, 1, tol=1e-4, box=box)
     assert values == pytest.approx([9.6397238440219], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("turn", "offsets"), [(1.64e-14, (4.8e-16, -6.2e-13)), (2.7e-14, (-4.6e-15, 1.6e-15))]
+)
+@pytest.mark.parametrize("quarters", [0, 1])
+def test_edges_that_leave_a_grid_line_by_a_few_roundings(turn, offsets, quarters):
+    z = np.array([-1 - 1j, 1 - 1j, 1, 0, 1j, -1 + 1j]) * 1j**quarters * np.exp(1j * turn)
+    box = [(offset - 2, offset + 2) for offset in offsets]
+    values, _ = wx.modes(wx.Polygon(np.c_[z.real, z.imag]), 1, tol=1e-4, box=box)
+    assert values == pytest.approx([9.6397238440219], rel=1e-4)
