@@ -9,7 +9,7 @@ from functools import lru_cache
 from waveext_core import InputError
 
 from ..engine import free_letters, with_values
-from .state import INEQUALITY, MAX_LETTERS, State
+from .state import INEQUALITY, MAX_LETTERS, POINTS, State
 
 _FIRST_VALUE = 1.0
 _FIRST_RANGE = (-10.0, 10.0)
@@ -24,8 +24,9 @@ def _letters_in(text: str, ndim: int, is_condition: bool) -> tuple[str, ...]:
 def letters_of(state: State) -> tuple[str, ...]:
     """In order of appearance. A formula with a mistake has none; solving will say why."""
     found: list[str] = []
+    equation = "none" if state.domain == POINTS else state.equation  # points solve none
     formulas = {"none": [state.function], "poisson": [state.function, state.boundary]}
-    texts = [(text, False) for text in formulas.get(state.equation, [])]
+    texts = [(text, False) for text in formulas.get(equation, [])]
     for text, is_condition in [*texts, (state.inequality, True)]:
         if not is_condition or state.domain == INEQUALITY:
             try:

@@ -22,7 +22,7 @@ from ...engine import (
     inside,
 )
 from ..rims import NearRims
-from .experiment import LIMIT, Experiment, Outcome, Samples
+from .experiment import LIMIT, Experiment, Outcome, Samples, is_storable
 from .scales import Limits, peak
 
 MODES = 12
@@ -58,11 +58,7 @@ class EquationExperiment(Experiment):
 
     @property
     def portable(self) -> bool:
-        try:
-            self.domain.to_dict()
-        except TypeError:
-            return False
-        return True
+        return is_storable(self.domain)
 
     @property
     def error_slope(self) -> float:

@@ -29,6 +29,15 @@ class Samples(NamedTuple):
     error: Array
 
 
+def is_storable(domain: Domain) -> bool:
+    """Whether a domain is all data, with no Python function in it."""
+    try:
+        domain.to_dict()
+    except TypeError:
+        return False
+    return True
+
+
 class Experiment(ABC):
     """One fit that can be costed, run, and repeated at other sizes."""
 

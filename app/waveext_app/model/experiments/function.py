@@ -34,7 +34,7 @@ from ...engine import (
     solver_for,
     system_for,
 )
-from .experiment import LIMIT, Experiment, Method, Outcome, Samples
+from .experiment import LIMIT, Experiment, Method, Outcome, Samples, is_storable
 
 ZERO_PADDING = "zero-padding"
 SOLVER_OPTIONS = frozenset({"weights", "projection", "dual", "outside"})  # only some have these
@@ -68,11 +68,8 @@ class FunctionExperiment(Experiment):
 
     @property
     def portable(self) -> bool:
-        try:
-            self.domain.to_dict()
-        except TypeError:
-            return False
-        return isinstance(self.f, str) and isinstance(self.solver, str)
+        is_text = isinstance(self.f, str) and isinstance(self.solver, str)
+        return is_text and is_storable(self.domain)
 
     @property
     def method(self) -> str:
