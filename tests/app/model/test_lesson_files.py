@@ -68,7 +68,7 @@ def test_a_mistake_names_the_file_and_the_cause(old, new, reason):
 
 
 def test_every_shipped_formula_becomes_mathml():
-    assert len(shipped_lessons()) == 8
+    assert len(shipped_lessons()) == 10
     for lesson in shipped_lessons().values():
         for step in lesson.steps:
             html = to_html(step.text)
