@@ -7,6 +7,11 @@ import pytest
 from browsing import Dashboard, serving
 
 
+def pytest_collection_modifyitems(items):
+    """The walks take minutes. Begun last, they would leave one of two workers idle."""
+    items.sort(key=lambda item: item.path.name != "test_walks.py")
+
+
 @pytest.fixture(scope="session")
 def server():
     with serving(timed=False) as process:

@@ -60,8 +60,9 @@ class FieldPlot:
         self._navigation += [PanTool()] if pans else []
         plot.add_tools(*self._navigation)
         plot.toolbar.active_scroll = self._navigation[0]
-        models = [each.model for each in together]
-        given = {"plot": plot, "plots": models, "corners": base.frame_range(plot)}
+        # Not the plots themselves, which would then be sent to a page that shows only this one.
+        ranges = [[each.model.x_range, each.model.y_range] for each in together]
+        given = {"plot": plot, "ranges": ranges, "corners": base.frame_range(plot)}
         plot.js_on_event(RangesUpdate, script("zoom.js", inbox=inbox, **given))
         if pans:  # a pan updates the ranges all along, but says so only at its end
             plot.js_on_event(Pan, script("zoom.js", **given))

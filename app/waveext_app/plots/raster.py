@@ -74,6 +74,7 @@ class Raster:
     def clear(self) -> None:
         self.renderer.visible = False  # or a pointer that rests on the image makes Bokeh throw
         base.clear_data(self.source)
+        self._mapper.palette = self._palette = base.VALUES
 
 
 def set_images(

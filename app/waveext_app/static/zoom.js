@@ -4,17 +4,17 @@ import { send } from "./inbox.js"
 
 const REST = 150 // milliseconds
 
-export default function follow({ plot, plots, corners, inbox }) {
+export default function follow({ plot, ranges, corners, inbox }) {
   corners.setv({ start: 0, end: 1 }) // the tools move every range, even that of the notes
-  const axes = ["x_range", "y_range"].filter((axis) => plot[axis].tags.length > 0)
-  for (const axis of axes) {
-    const [low, high] = plot[axis].tags
-    const width = Math.min(plot[axis].end - plot[axis].start, high - low)
-    const start = Math.min(Math.max(plot[axis].start, low), high - width)
-    for (const each of plots) each[axis].setv({ start, end: start + width })
-  }
+  const own = [plot.x_range, plot.y_range].filter(({ tags }) => tags.length > 0)
+  own.forEach((range, axis) => {
+    const [low, high] = range.tags
+    const width = Math.min(range.end - range.start, high - low)
+    const start = Math.min(Math.max(range.start, low), high - width)
+    for (const pair of ranges) pair[axis].setv({ start, end: start + width })
+  })
   if (!inbox) return
   clearTimeout(inbox.timer)
-  const report = () => send(inbox, axes.map((axis) => [plot[axis].start, plot[axis].end]))
+  const report = () => send(inbox, own.map(({ start, end }) => [start, end]))
   inbox.timer = setTimeout(report, REST)
 }
