@@ -8,11 +8,6 @@ from waveext_app.model.lesson import shipped_lessons
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("quiet_server")]
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_a_random_walk(browser, server, seed):
-    take_walk(browser, server.url, seed)
-
-
 def test_every_step_of_every_lesson_in_one_tab(browser, server):
     with two_tabs(browser, server.url) as (tab, fresh):
         tab.open(n=16)
@@ -38,3 +33,8 @@ def test_the_comparison_notices_a_moved_range_and_a_wrong_button(browser, server
         tab.button("Move").evaluate("button => button.classList.add('bk-active')")
         found = " ".join(differences(before, tab.on_screen()))
         assert "extension.y" in found and "Move (lit)" in found
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_random_walk(browser, server, seed):
+    take_walk(browser, server.url, seed)
